@@ -7,12 +7,15 @@ from sheetopt.api import check, convert, define, solve, solve_all
 from sheetopt.errors import SheetoptError
 from sheetopt.report.result import Constraint, Finding, Result, Variable, Written
 from sheetopt.report.review import Part, Review
+from sheetopt.solver.options import Candidate, Options
 from sheetopt.solver.solution import Progress
 
 __version__ = "0.1.0"
 __all__ = [
+    "Candidate",
     "Constraint",
     "Finding",
+    "Options",
     "Part",
     "Progress",
     "Result",

@@ -22,7 +22,8 @@ from sheetopt.options import (
 from sheetopt.outputs import Outputs
 from sheetopt.report.result import Result, Written
 from sheetopt.report.review import Review
-from sheetopt.solver.solution import Engine, Progress
+from sheetopt.solver.options import Engine, Options
+from sheetopt.solver.solution import Progress
 
 
 def solve(
@@ -36,6 +37,7 @@ def solve(
     time_limit: float | None = None,
     gap: float | None = None,
     engine: Engine = "auto",
+    options: Options | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     merge: FilePaths | None = None,
     quadratic: FilePath | None = None,
@@ -47,14 +49,14 @@ def solve(
     The options are those of `sheetopt solve`. A model with no answer gives a result that says why;
     a file, model or option that cannot be used raises `SheetoptError`.
     """
-    flags, search = flags_from(model), search_options(time_limit, gap, engine, on_progress)
+    flags, search = flags_from(model), search_options(options, time_limit, gap, engine)
     destination, reports = Destination(path, output, in_place), reports_from(report)
     if is_matrix_file(Path(path)):
         from sheetopt.matrix.solving import solve_matrix
         from sheetopt.matrix.sources import Sources
 
         sources = Sources([Path(path), *paths_from(merge)], quadratic, osl_bounds, sheet, flags)
-        return solve_matrix(sources, destination, reports, write, search)
+        return solve_matrix(sources, destination, reports, write, search, on_progress)
     outputs = Outputs(destination, reports, write)
     job = outputs.open()
     if merge or quadratic is not None or osl_bounds:
@@ -63,7 +65,7 @@ def solve(
             "matrix file. Join the files with 'sheetopt convert', and solve what it writes."
         )
     declaration = job.declare(sheet, flags)
-    result = job.solve(declaration, search, outputs.reports_for(job, declaration))
+    result = job.solve(declaration, search, outputs.reports_for(job, declaration), on_progress)
     outputs.write(job, [result])
     return result
 
@@ -78,6 +80,7 @@ def solve_all(
     time_limit: float | None = None,
     gap: float | None = None,
     engine: Engine = "auto",
+    options: Options | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     overwrite_formulas: bool = False,
 ) -> list[Result]:
@@ -86,13 +89,13 @@ def solve_all(
     The results come in sheet order. The time limit is for each model.
     """
     _require_workbook(path, "--all")
-    search = search_options(time_limit, gap, engine, on_progress)
+    search = search_options(options, time_limit, gap, engine)
     outputs = Outputs(Destination(path, output, in_place), reports_from(report), write)
     job = outputs.open()
     declarations = job.declare_all(Flags(overwrite_formulas=overwrite_formulas))
     by_sheet = {}
     for each in job.in_order(declarations):
-        by_sheet[each.sheet] = job.solve(each, search, outputs.reports_for(job, each))
+        by_sheet[each.sheet] = job.solve(each, search, outputs.reports_for(job, each), on_progress)
         if job.interrupted:
             break
     results = [by_sheet[sheet] for sheet in sorted(by_sheet)]

@@ -17,6 +17,7 @@ from sheetopt.model.model import Affine, Floats, Matrix, Model
 from sheetopt.translate.black_box import BlackBox
 from sheetopt.translate.columns import read_columns
 from sheetopt.translate.comparisons import Comparison, ComparisonFinder
+from sheetopt.translate.hints import model_hints
 from sheetopt.translate.loops import loop_equation
 from sheetopt.translate.model_notes import model_notes
 from sheetopt.translate.notes import reading_notes
@@ -77,6 +78,7 @@ def translate(
         definitions=flattener.definitions,
         permutations=columns.permutations,
         ordered_sets=columns.ordered_sets,
+        hints=model_hints(declaration, written.cells),
         black_box=box.function(flattener.defined),
         column_origins=ColumnOrigins(unknowns, flattener.defined, evaluator, sides, box),
         row_origins=sides.cells,

@@ -15,10 +15,10 @@ from sheetopt.explain.case import Case
 from sheetopt.formula.program import Program
 from sheetopt.formula.recalculate import recalculate
 from sheetopt.formula_to_model import translate
-from sheetopt.options import SearchOptions
 from sheetopt.report.labels import Labels
 from sheetopt.report.result import Result
-from sheetopt.solver.solution import Settings, Solution
+from sheetopt.solver.options import Options
+from sheetopt.solver.solution import OnProgress, Settings, Solution
 from sheetopt.translate.order import solving_order
 from sheetopt.translate.verify import Referee
 from sheetopt.workbook.additions import Additions
@@ -89,12 +89,16 @@ class Job:
         return Labels(self.book, self.evaluator.values)
 
     def solve(
-        self, declaration: Declaration, search: SearchOptions, reports: Collection[str]
+        self,
+        declaration: Declaration,
+        options: Options,
+        reports: Collection[str],
+        on_progress: OnProgress | None = None,
     ) -> Result:
         case = self.case(declaration)
         referee = Referee(self.evaluator.program, declaration, case.translation, self._inputs)
         with self._stage("solve"):
-            settings = self._settings(declaration, search)
+            settings = replace(self._settings(declaration, options), on_progress=on_progress)
             solution = solver.solve(replace(case.model, referee=referee.score), settings)
             self.interrupted = solution.interrupted
         with self._stage("check"):
@@ -110,17 +114,16 @@ class Job:
         result.timings = self.timings
         return result
 
-    def _settings(self, declaration: Declaration, search: SearchOptions) -> Settings:
+    def _settings(self, declaration: Declaration, options: Options) -> Settings:
         """What the user asks for now, then what they stored, then what Solver saved."""
         stored = stored_options(self.book)
-        gap = stored.gap if search.gap is None else search.gap
-        return Settings(
-            time_limit=search.time_limit or stored.time_limit or declaration.time_limit,
-            gap=gap or 0.0,
-            patient_gap=declaration.saved_gap if gap is None else 0.0,
-            engine=search.engine,
-            on_progress=search.on_progress,
-        )
+        gap = stored.gap if options.gap is None else options.gap
+        settled = {
+            "time_limit": options.time_limit or stored.time_limit or declaration.time_limit,
+            "gap": gap or 0.0,
+            "patient_gap": declaration.saved_gap if gap is None else 0.0,
+        }
+        return Settings(**vars(options) | settled)
 
     def changes(self) -> writeback.Changes:
         """The edits that put every answer so far into the workbook."""

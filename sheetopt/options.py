@@ -1,14 +1,16 @@
 """The options of the public functions, checked and put into the forms that the core takes."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple, TypedDict, get_args
+from typing import TypedDict, get_args
 
 from sheetopt.declaration.declaration import Flags
 from sheetopt.errors import SheetoptError
-from sheetopt.solver.solution import Engine, Progress
+from sheetopt.solver.options import Binaries, Decomposition, Engine, Options
 from sheetopt.wording import listing
 
 FilePath = str | PathLike[str]
@@ -84,27 +86,49 @@ def reports_from(report: Texts | None) -> set[str]:
     return kinds
 
 
-class SearchOptions(NamedTuple):
-    """None leaves it to the workbook."""
-
-    time_limit: float | None = None
-    gap: float | None = None
-    engine: Engine = "auto"
-    on_progress: Callable[[Progress], None] | None = None
-
-
 def search_options(
-    time_limit: float | None,
-    gap: float | None,
-    engine: Engine,
-    on_progress: Callable[[Progress], None] | None,
-) -> SearchOptions:
+    options: Options | None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    engine: Engine = "auto",
+) -> Options:
+    """The options, checked. One that is given on its own replaces theirs."""
+    options = options or Options()
+    options = replace(
+        options,
+        time_limit=options.time_limit if time_limit is None else time_limit,
+        gap=options.gap if gap is None else gap,
+        engine=options.engine if engine == "auto" else engine,
+    )
+    _check_numbers(options)
+    _check_choice(options.engine, Engine, "engine")
+    _check_choice(options.decompose, Decomposition, "decomposition")
+    _check_choice(options.binaries, Binaries, "way to make binaries")
+    if options.engine_options:
+        from sheetopt.solver.engines.tuning import check_engine_options
+
+        check_engine_options(options.engine_options, options.engine)
+    return options
+
+
+def _check_numbers(options: Options) -> None:
+    time_limit, gap = options.time_limit, options.gap
     if time_limit is not None and not time_limit > 0:
         raise SheetoptError(f"--time-limit is {time_limit:g}. Give a number of seconds above 0.")
     if gap is not None and not 0 <= gap < 1:
         raise SheetoptError(f"--gap is {gap:g}. Give a fraction below 1, such as 0.01 for 1%.")
-    if engine not in get_args(Engine):
-        raise SheetoptError(
-            f'There is no engine "{engine}". There are {listing(get_args(Engine))}.'
-        )
-    return SearchOptions(time_limit, gap, engine, on_progress)
+    check_count("--max-blocks", options.max_blocks)
+    check_count("--iterations", options.iterations)
+    if options.iterations is not None and options.decompose != "dantzig-wolfe":
+        raise SheetoptError("--iterations limits Dantzig-Wolfe. Add --decompose dantzig-wolfe.")
+
+
+def check_count(flag: str, count: int | None) -> None:
+    if count is not None and not (isinstance(count, Integral) and count >= 1):
+        raise SheetoptError(f"{flag} is {count}. Give a whole number, 1 or more.")
+
+
+def _check_choice(choice: str, kind: object, what: str) -> None:
+    if choice not in (choices := get_args(kind)):
+        known = listing(choices, most=len(choices))
+        raise SheetoptError(f'There is no {what} "{choice}". There are {known}.')

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from sheetopt.declaration import named_ranges, saved_solver
 from sheetopt.declaration.checks import check_rules, check_variables
 from sheetopt.declaration.declaration import Declaration, Flags, Requirement, Rule, RuleKind
+from sheetopt.declaration.hints import read_hints
 from sheetopt.declaration.named_ranges import NamedRanges
 from sheetopt.declaration.places import Places, name_node, sheet_number
 from sheetopt.declaration.saved_solver import SavedSolver
@@ -117,6 +118,7 @@ def declare(evaluator: Evaluator, site: Site, flags: Flags) -> Declaration:
     check_variables(evaluator.program, declaration, flags.overwrite_formulas)
     check_rules(evaluator.program, declaration)
     add_typed_formulas(places, declaration)
+    declaration.hints = read_hints(places)
     return declaration
 
 

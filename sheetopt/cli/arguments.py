@@ -24,6 +24,12 @@ def _number(text: str) -> float:
         raise argparse.ArgumentTypeError(f'"{text}" is not a number, such as 30 or 0.01') from None
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number, such as 4')
+    return int(text)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="sheetopt",
@@ -69,6 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_model_options(solve)
     _add_search_options(solve)
+    _add_tuning_options(solve)
     _add_matrix_options(solve).add_argument(
         "--merge",
         metavar="FILE",
@@ -161,4 +168,30 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         default="auto",
         help="highs, scip, local or search, instead of the one that suits the model",
+    )
+
+
+def _add_tuning_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("hard models (none of these changes the optimum)").add_argument
+    add(
+        "--decompose",
+        metavar="HOW",
+        default="auto",
+        help="off, separable, dantzig-wolfe, staircase-free, staircase-fixed or staircase-nested",
+    )
+    add("--max-blocks", metavar="N", type=_count, help="join small blocks until there are N")
+    add("--iterations", metavar="N", type=_count, help="end Dantzig-Wolfe after N passes")
+    add(
+        "--binaries",
+        metavar="HOW",
+        default="off",
+        help="turn whole numbers into 0-1 variables, by powers (of two) or sets",
+    )
+    add("--find-sets", action="store_true", help="branch on the choose-one sets among the rows")
+    add(
+        "--option",
+        metavar="NAME=VALUE",
+        action="append",
+        dest="engine_options",
+        help="an option of HiGHS or SCIP, such as presolve=off; may be repeated",
     )

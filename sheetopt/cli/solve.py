@@ -6,6 +6,7 @@ import sheetopt
 from sheetopt import Result, SheetoptError
 from sheetopt.cli.output import Outcome, json_outline
 from sheetopt.cli.progress import progress_line
+from sheetopt.cli.search import take_options
 from sheetopt.report.terminal import summary
 
 _BEST_FIRST = ("optimal", "feasible", "no_solution", "unbounded", "infeasible")
@@ -17,6 +18,7 @@ _FOR_ONE_MODEL = (
 
 def solve(options: dict[str, Any], as_json: bool) -> Outcome:
     every_model = options.pop("all")
+    options["options"] = take_options(options)
     with progress_line() as show:
         if every_model:
             results = sheetopt.solve_all(**_for_all_models(options), on_progress=show)

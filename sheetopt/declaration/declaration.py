@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from sheetopt.formula.syntax import Node
-from sheetopt.workbook.address import Cell
+from sheetopt.model.model import HintKind
+from sheetopt.workbook.address import Area, Cell
 
 RuleKind = Literal["integer", "binary", "non-negative", "all different", "SOS1", "SOS2", "SOS3"]
 
@@ -26,6 +27,13 @@ class Rule(NamedTuple):
     weights: list[Cell] | None = None  # the reference row of an ordered set
 
 
+class NamedHint(NamedTuple):
+    kind: HintKind
+    label: str
+    name: str
+    areas: tuple[Area, ...]
+
+
 @dataclass
 class Declaration:
     sheet: int
@@ -36,6 +44,7 @@ class Declaration:
     target: float | None = None
     requirements: list[Requirement] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
+    hints: list[NamedHint] = field(default_factory=list)
     non_negative: bool = False  # for the variables that have no explicit lower bound
     ignore_integers: bool = False
     time_limit: float | None = None

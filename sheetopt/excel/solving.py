@@ -12,8 +12,8 @@ from sheetopt.excel.live import Live
 from sheetopt.excel.messages import progress_text, result_text
 from sheetopt.excel.request import STOP_FILE
 from sheetopt.excel.snapshot import snapshot
-from sheetopt.options import SearchOptions
 from sheetopt.report.result import Result
+from sheetopt.solver.options import Options
 from sheetopt.solver.solution import Progress
 from sheetopt.wording import listing
 from sheetopt.workbook.additions import earlier_reports
@@ -32,7 +32,7 @@ def solve(live: Live, report: str | None = None) -> str:
     kinds = {kind for kind, sheet in earlier_reports(book) if sheet == model}
     kinds |= {report} if report else set()
     _refuse_unwritable(live, book, declaration, kinds)
-    result = job.solve(declaration, SearchOptions(on_progress=_watcher(live)), kinds)
+    result = job.solve(declaration, Options(), kinds, _watcher(live))
     live.show_status("sheetopt is finishing...")
     now = _as_it_is_now(live, book, result)
     _refuse_unwritable(live, now, declaration, kinds)

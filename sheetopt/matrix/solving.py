@@ -10,9 +10,10 @@ from sheetopt.errors import SheetoptError
 from sheetopt.matrix.recognise import SUFFIXES
 from sheetopt.matrix.sources import Sources
 from sheetopt.matrix.tidy import VARIABLES, tidy_workbook
-from sheetopt.options import SearchOptions
 from sheetopt.outputs import Outputs
 from sheetopt.report.result import Result
+from sheetopt.solver.options import Options
+from sheetopt.solver.solution import OnProgress
 from sheetopt.workbook.files import replace_file
 
 
@@ -21,7 +22,8 @@ def solve_matrix(
     destination: Destination,
     reports: set[str],
     write: bool,
-    search: SearchOptions,
+    options: Options,
+    on_progress: OnProgress | None,
 ) -> Result:
     start, target = time.perf_counter(), _target(destination, write)
     if target:
@@ -36,7 +38,7 @@ def solve_matrix(
         job = outputs.open()
         job.timings["read"] += seconds
         declaration = job.declare(None, Flags())
-        result = job.solve(declaration, search, outputs.reports_for(job, declaration))
+        result = job.solve(declaration, options, outputs.reports_for(job, declaration), on_progress)
         # The workbook states bounds as constraints, but to the file they are not rows.
         result.constraints = [x for x in result.constraints if not x.cell.startswith(VARIABLES)]
         result.constraint_count = sum(row.kind != "N" for row in model.rows.values())

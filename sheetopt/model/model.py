@@ -7,7 +7,7 @@ value from earlier ones, so all that is not linear sits in the definitions, one 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,6 +112,19 @@ class OrderedSet(NamedTuple):
     weights: tuple[float, ...]
 
 
+HintKind = Literal["priority", "up", "down", "block", "coupling"]
+
+
+class Hint(NamedTuple):
+    """Advice on how to search, about some columns and rows. It cannot change the optimum."""
+
+    kind: HintKind
+    label: str  # a priority's number, of which 1 comes first, or a block's name
+    title: str  # how the user knows it
+    columns: tuple[int, ...]
+    rows: tuple[int, ...]
+
+
 @dataclass(frozen=True)
 class Model:
     lower: Floats
@@ -127,6 +140,7 @@ class Model:
     definitions: Sequence[Definition] = ()  # each uses only variables and earlier definitions
     permutations: Sequence[tuple[int, ...]] = ()  # integer columns in 1..n that all differ
     ordered_sets: Sequence[OrderedSet] = ()
+    hints: Sequence[Hint] = ()
     # From the variables' values, those of the columns defined as `opaque`, in order; NaN if none.
     black_box: Callable[[Floats], Floats] | None = None
     # From the variables' values, the objective as the model's source calculates it, or None if it

@@ -60,7 +60,8 @@ class Finding:
 
 @dataclass(kw_only=True)
 class Result:
-    status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+    # Only one of many solves can be an "error": a single solve raises `SheetoptError`.
+    status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution", "error"]
     message: str
     sheet: str
     problem_class: str

@@ -2,6 +2,7 @@
 
 from sheetopt.solver.classes import classify
 from sheetopt.solver.methods import solve
-from sheetopt.solver.solution import Engine, Progress, Settings, Solution, Status
+from sheetopt.solver.options import Engine
+from sheetopt.solver.solution import Progress, Settings, Solution, Status
 
 __all__ = ["Engine", "Progress", "Settings", "Solution", "Status", "classify", "solve"]

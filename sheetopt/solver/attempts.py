@@ -57,6 +57,11 @@ SCIP_LINEAR = (Attempt(_scip, indicators=True), Attempt(_scip, scaled=False, ind
 SCIP_QUADRATIC = (_refined(_scip),)
 
 
+def linear(warm: highs.WarmStart | None) -> tuple[Attempt, ...]:
+    """A start can lead the first attempt astray, so the usual first attempt still follows it."""
+    return (Attempt(partial(highs.solve, warm=warm)), *LINEAR) if warm else LINEAR
+
+
 def quadratic(problem: Problem) -> tuple[Attempt, ...]:
     assert problem.hessian is not None
     usual = (

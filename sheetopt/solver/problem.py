@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sheetopt.model.model import Definition, Flags, Floats, Matrix, Model
+from sheetopt.model.model import Definition, Flags, Floats, Indices, Matrix, Model
 
 # Excel's reports print 1E+30 for "no limit", and users copy the habit.
 _NO_LIMIT = 0.999e30
@@ -39,6 +39,7 @@ class Problem:
     definitions: Sequence[Definition] = ()  # engines take none
     indicators: Sequence[Indicator] = ()
     incumbent: Floats | None = None  # the best feasible point known
+    origins: Indices | None = None  # the model's column for each of these, or -1
     unit: float = 1.0
     offset: float = 0.0
 
@@ -53,6 +54,7 @@ class Problem:
             row_lower=np.where(model.row_lower <= -_NO_LIMIT, -np.inf, model.row_lower),
             row_upper=np.where(model.row_upper >= _NO_LIMIT, np.inf, model.row_upper),
             definitions=model.definitions,
+            origins=np.arange(len(model.cost), dtype=np.int32),
         )
 
     @property
@@ -75,6 +77,7 @@ class Problem:
 
     def with_columns(self, lower: Floats, upper: Floats, integer: Flags) -> "Problem":
         """Add columns that cost nothing. Call it before there is a Hessian."""
+        unknown = np.full(len(lower), -1, np.int32)
         return replace(
             self,
             lower=np.append(self.lower, lower),
@@ -82,6 +85,7 @@ class Problem:
             integer=np.append(self.integer, integer),
             cost=np.append(self.cost, np.zeros(len(lower))),
             incumbent=None,
+            origins=None if self.origins is None else np.append(self.origins, unknown),
         )
 
     def keep_rows(self, kept: Flags) -> "Problem":

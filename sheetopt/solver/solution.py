@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from sheetopt.model.model import Floats
+from sheetopt.solver.memory import Memory
+from sheetopt.solver.options import Options
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
-Engine = Literal["auto", "highs", "scip", "local", "search"]
 
 
 class Progress(NamedTuple):
@@ -18,13 +19,17 @@ class Progress(NamedTuple):
     bound: float | None
 
 
-@dataclass(frozen=True)
-class Settings:
-    time_limit: float | None = None
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Options):
+    """The user's options, once the workbook has filled in what they left open."""
+
     gap: float = 0.0
     patient_gap: float = 0.0  # a gap that ends the search only after it has run ten seconds
-    on_progress: Callable[[Progress], None] | None = None
-    engine: Engine = "auto"
+    on_progress: OnProgress | None = None
+    memory: Memory | None = None
 
 
 @dataclass(frozen=True)

@@ -45,8 +45,8 @@ class _Task(threading.Thread, Generic[T]):
 class Watch:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.interrupted = False
-        self._model = model
-        self._settings = settings
+        self.model = model
+        self.settings = settings
         self._began = time.monotonic()
         self._time_limit = math.inf if settings.time_limit is None else settings.time_limit
         self._aside_until: float | None = None
@@ -59,7 +59,7 @@ class Watch:
         return time.monotonic() - self._began
 
     def objective(self, score: float) -> float:
-        return float(self._model.offset + (-score if self._model.maximize else score)) + 0.0
+        return float(self.model.offset + (-score if self.model.maximize else score)) + 0.0
 
     def gap(self, best: float, bound: float) -> float:
         """How far a score may be from the optimum, as a share of the objective cell's value."""
@@ -70,13 +70,13 @@ class Watch:
         return (best - bound) / (abs(self.objective(best)) or best - bound)
 
     def close_enough(self, best: float, bound: float) -> bool:
-        allowed = self._settings.gap
+        allowed = self.settings.gap
         if self.seconds >= PATIENCE:
-            allowed = max(allowed, self._settings.patient_gap)
+            allowed = max(allowed, self.settings.patient_gap)
         return allowed > 0 and self.gap(best, bound) <= allowed
 
     def limit_by_default(self, seconds: float) -> None:
-        if self._settings.time_limit is None:
+        if self.settings.time_limit is None:
             self._time_limit = seconds
 
     def reason_to_stop(self) -> str:
@@ -148,9 +148,9 @@ class Watch:
         return True
 
     def _report(self) -> None:
-        if self._settings.on_progress is not None:
+        if self.settings.on_progress is not None:
             best, bound = (
                 self.objective(score) if math.isfinite(score) else None
                 for score in (self._best, self._bound)
             )
-            self._settings.on_progress(Progress(self.seconds, best, bound))
+            self.settings.on_progress(Progress(self.seconds, best, bound))

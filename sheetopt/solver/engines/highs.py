@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import highspy
 import numpy as np
@@ -30,7 +30,20 @@ _Status = highspy.HighsModelStatus
 _Event = highspy.cb.HighsCallbackType
 
 
-def solve(problem: Problem, watch: Watch, options: Mapping[str, Option] | None = None) -> Outcome:
+class WarmStart(Protocol):
+    """Sees HiGHS with the problem loaded, before it runs and after it has ended."""
+
+    def before(self, highs: Any, problem: Problem) -> None: ...
+
+    def after(self, highs: Any, problem: Problem) -> None: ...
+
+
+def solve(
+    problem: Problem,
+    watch: Watch,
+    options: Mapping[str, Option] | None = None,
+    warm: WarmStart | None = None,
+) -> Outcome:
     highs = highspy.Highs()
     # Its quadratic method can cycle for ever.
     steps = 1000 + 20 * (problem.width + problem.rows.height)
@@ -39,6 +52,8 @@ def solve(problem: Problem, watch: Watch, options: Mapping[str, Option] | None =
         highs.setOptionValue(name, value)
     if not load(highs, problem):
         return Outcome("stopped")
+    if warm:
+        warm.before(highs, problem)
     listener = _Listener(problem, watch)
     listener.attach(highs)
 
@@ -48,6 +63,8 @@ def solve(problem: Problem, watch: Watch, options: Mapping[str, Option] | None =
 
     if not watch.run_engine(run, listener.stop):
         return Outcome("stopped", listener.best, listener.bound)
+    if warm:
+        warm.after(highs, problem)
     return _outcome(highs, problem)
 
 

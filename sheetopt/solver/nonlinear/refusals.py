@@ -4,8 +4,8 @@ import numpy as np
 
 from sheetopt.errors import SheetoptError
 from sheetopt.model.model import Model
+from sheetopt.solver.options import Engine
 from sheetopt.solver.rewrites.formulation import Formulation
-from sheetopt.solver.solution import Engine
 
 
 def refusal(model: Model, engine: Engine, column: int, cause: str) -> SheetoptError:

@@ -13,11 +13,12 @@ from sheetopt.solver.nonlinear.candidates import Candidates
 from sheetopt.solver.nonlinear.ledger import Ledger
 from sheetopt.solver.nonlinear.proofs import Prover
 from sheetopt.solver.nonlinear.rays import grows_for_ever
+from sheetopt.solver.options import Engine
 from sheetopt.solver.problem import Contradiction
 from sheetopt.solver.rewrites.formulation import Formulation, NoRewrite
 from sheetopt.solver.rewrites.linear_model import is_linear
 from sheetopt.solver.rewrites.rewriter import rewrite
-from sheetopt.solver.solution import Engine, Solution, Status
+from sheetopt.solver.solution import Solution, Status
 from sheetopt.solver.watch import Watch
 
 ALLOWANCE = 8.0  # seconds for a small model when no time limit is given

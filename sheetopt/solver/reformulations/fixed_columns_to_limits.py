@@ -29,6 +29,7 @@ def apply(problem: Problem) -> Step:
         row_upper=row_upper,
         hessian=None if hessian is None else _keep_columns(hessian.keep_rows(free), free),
         incumbent=None if problem.incumbent is None else problem.incumbent[free],
+        origins=None if problem.origins is None else problem.origins[free],
         offset=problem.score(float(np.sum((problem.cost + gradient) * fixed)) / 2),
     )
 

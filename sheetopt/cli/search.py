@@ -1,0 +1,23 @@
+"""The command's options about the search, as an `Options`."""
+
+from dataclasses import fields
+from typing import Any
+
+from sheetopt import Options, SheetoptError
+
+
+def take_options(arguments: dict[str, Any]) -> Options:
+    """Take them out of the arguments."""
+    given = {x.name: arguments.pop(x.name) for x in fields(Options) if x.name in arguments}
+    pairs = assignments("--option", given.pop("engine_options") or [], "presolve=off")
+    return Options(**given, engine_options=dict(pairs))
+
+
+def assignments(flag: str, texts: list[str], example: str) -> list[tuple[str, str]]:
+    pairs = []
+    for text in texts:
+        name, _, value = text.partition("=")
+        if not name.strip() or not value.strip():
+            raise SheetoptError(f'{flag} "{text}" needs a name, = and a value, such as {example}.')
+        pairs.append((name.strip(), value.strip()))
+    return pairs

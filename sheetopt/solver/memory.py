@@ -1,0 +1,46 @@
+"""What one solve leaves for the next solve of much the same model to start from."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sheetopt.model.model import Floats, Model
+from sheetopt.solver.problem import Problem
+
+_DEVEX = 1
+
+
+class Memory:
+    """Only ever a starting point: what is found from it is checked like any other answer."""
+
+    def __init__(self) -> None:
+        self.answer: dict[int, float] = {}  # by the origins of the variables
+        self._basis: Any = None
+        self._shape: tuple[bytes, int] | None = None
+
+    def starting_from_answer(self, model: Model) -> Model:
+        if not self.answer:
+            return model
+        origins = model.column_origins[: model.variable_count]
+        start = list(map(self.answer.get, origins, model.start.tolist()))
+        return replace(model, start=np.array(start, np.float64))
+
+    def keep_answer(self, model: Model, values: Floats) -> None:
+        origins = model.column_origins[: model.variable_count]
+        self.answer = dict(zip(origins, values.tolist(), strict=True))
+
+    def before(self, highs: Any, problem: Problem) -> None:
+        if self._basis is not None and self._shape == _shape(problem):
+            highs.setBasis(self._basis)
+            # Exact edge weights for a given basis take a solve for each row.
+            highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+
+    def after(self, highs: Any, problem: Problem) -> None:
+        basis = highs.getBasis()
+        if basis.valid:
+            self._basis, self._shape = basis, _shape(problem)
+
+
+def _shape(problem: Problem) -> tuple[bytes, int]:
+    return b"" if problem.origins is None else problem.origins.tobytes(), problem.rows.height

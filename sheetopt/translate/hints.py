@@ -1,0 +1,34 @@
+"""The columns and rows that each hint's cells stand for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sheetopt.declaration.declaration import Declaration, NamedHint
+from sheetopt.model.model import Hint
+from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Cell
+
+
+def model_hints(declaration: Declaration, row_cells: Sequence[Cell]) -> list[Hint]:
+    if not declaration.hints:
+        return []
+    variables, rows = _Cells(declaration.variables), _Cells(row_cells)
+    hints = [
+        Hint(hint.kind, hint.label, hint.name, variables.within(hint), rows.within(hint))
+        for hint in declaration.hints
+    ]
+    return [hint for hint in hints if hint.columns or hint.rows]
+
+
+class _Cells:
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        self._sheets, rest = np.divmod(np.array(cells, np.int64), SHEET_STEP)
+        self._rows, self._columns = np.divmod(rest, ROW_STEP)
+
+    def within(self, hint: NamedHint) -> tuple[int, ...]:
+        rows, columns = self._rows, self._columns
+        found = np.zeros(len(rows), bool)
+        for sheet, top, left, bottom, right in hint.areas:
+            inside = (top <= rows) & (rows <= bottom) & (left <= columns) & (columns <= right)
+            found |= inside & (self._sheets == sheet)
+        return tuple(np.flatnonzero(found).tolist())
