@@ -25,7 +25,7 @@ _MOST_TOUCHES = 200
 
 def refuse_protected(live: Live, book: Workbook, model: str, kinds: set[str]) -> None:
     earlier = {kind: n for (kind, sheet), n in earlier_reports(book).items() if sheet == model}
-    live.refuse_protected(book, earlier.values())
+    live.refuse_protected(book, (earlier[kind] for kind in kinds & earlier.keys()))
     if kinds - earlier.keys() and native(live.book, "ProtectStructure"):
         raise SheetoptError(
             "The workbook's structure is protected, so no report sheet can be added and nothing "

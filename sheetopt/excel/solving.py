@@ -16,8 +16,7 @@ from sheetopt.report.result import Result
 from sheetopt.solver.options import Options
 from sheetopt.solver.solution import Progress
 from sheetopt.wording import listing
-from sheetopt.workbook.additions import earlier_reports
-from sheetopt.workbook.address import Area, Cell
+from sheetopt.workbook.additions import earlier_kinds
 from sheetopt.workbook.book import Workbook
 
 _LONGEST_ADDRESS = 255  # that Excel takes for a range
@@ -28,9 +27,7 @@ def solve(live: Live, report: str | None = None) -> str:
     job = snapshot(live)
     book, declaration = job.book, job.declare(None, Flags())
     model = book.sheets[declaration.sheet].name
-    # Reports already in the workbook are renewed, so that none goes out of date.
-    kinds = {kind for kind, sheet in earlier_reports(book) if sheet == model}
-    kinds |= {report} if report else set()
+    kinds = earlier_kinds(book, model) | ({report} if report else set())
     _refuse_unwritable(live, book, declaration, kinds)
     result = job.solve(declaration, Options(), kinds, _watcher(live))
     live.show_status("sheetopt is finishing...")
@@ -90,15 +87,9 @@ def _doubt(result: Result, message: str) -> None:
     result.status, result.message, result.gap = "feasible", message, None
 
 
-def _cells_at(book: Workbook, addresses: list[str]) -> list[Cell]:
-    sheets = {sheet.prefix: number for number, sheet in enumerate(book.sheets)}
-    parts = (address.rpartition("!") for address in addresses)
-    return [Area.parse(sheets[title + mark], cell).first for title, mark, cell in parts]
-
-
 def _select(live: Live, book: Workbook, addresses: list[str]) -> str:
     """A selection lies on one sheet, and has a short address."""
-    areas = rectangles(_cells_at(book, addresses))
+    areas = rectangles(map(book.cell, addresses))
     number = (
         book.active_sheet if any(a.sheet == book.active_sheet for a in areas) else areas[0].sheet
     )

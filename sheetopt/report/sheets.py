@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 from sheetopt.report.document import (
@@ -13,102 +13,106 @@ from sheetopt.report.document import (
     Link,
     Report,
     Table,
+    entry_text,
     outline,
     report,
 )
 from sheetopt.report.result import Result
 from sheetopt.workbook.additions import Look, NewCell, NewSheet, earlier_reports, report_mark
-from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import Workbook
 
 _NO_LIMIT = 1e30  # as Excel's reports write it
 _MOST_ROWS = 500_000  # in a table, so that two of them fit on a sheet
-_NUMBER_WIDTH, _WIDEST = 15, 100
+NUMBER_WIDTH, _WIDEST = 15.0, 100
 
 
 def report_sheets(book: Workbook, wanted: Sequence[tuple[Result, set[str]]]) -> list[NewSheet]:
     """A result with no answer gets one sheet that says why, whichever were wanted."""
-    earlier, layout = earlier_reports(book), _Layout(book)
-    taken = {sheet.name.lower() for sheet in book.sheets}
-    sheets = []
+    sheets: list[NewSheet] = []
     for result, kinds in wanted:
         for kind in [k for k in TITLES if k in kinds] if result.solved else [NO_ANSWER]:
-            number = earlier.get((kind, result.sheet))
-            name = _free_name(TITLES[kind], taken) if number is None else book.sheets[number].name
-            taken.add(name.lower())
             content = report(result, kind)
             widths = _widths(content)
-            rows = list(layout.rows(result, content, int(sum(widths))))
-            sheets.append(
-                NewSheet(name, number, rows, widths, report_mark(kind, result.sheet, name))
-            )
+            rows = list(_rows(book, result, content, widths))
+            sheet = empty_sheet(book, kind, result.sheet, content.title, sheets)
+            sheets.append(sheet._replace(rows=rows, widths=widths))
     return sheets
 
 
-def _free_name(title: str, taken: set[str]) -> str:
-    names = (title if number == 1 else f"{title} {number}" for number in count(1))
-    return next(name for name in names if name.lower() not in taken)
+def empty_sheet(
+    book: Workbook, kind: str, model_sheet: str, title: str, others: Iterable[NewSheet] = ()
+) -> NewSheet:
+    """In the place of this model's earlier sheet of the kind, or else under a name that is free."""
+    number = earlier_reports(book).get((kind, model_sheet))
+    if number is None:
+        taken = {s.name.lower() for s in book.sheets} | {s.name.lower() for s in others}
+        names = (title if n == 1 else f"{title} {n}" for n in count(1))
+        name = next(name for name in names if name.lower() not in taken)
+    else:
+        name = book.sheets[number].name
+    return NewSheet(name, number, (), (), report_mark(kind, model_sheet, name))
+
+
+def width_for(entries: Iterable[Entry]) -> float:
+    texts = (entry_text(entry) for entry in entries if not isinstance(entry, Amount))
+    return max(NUMBER_WIDTH, min(max(map(len, texts), default=0) + 3, _WIDEST))
 
 
 def _widths(content: Report) -> list[float]:
-    widths = [float(_NUMBER_WIDTH)] * max((len(t.headings) for t in content.tables), default=1)
+    rows = [row for table in content.tables for row in table.rows[:2000]]
+    columns = range(max((len(table.headings) for table in content.tables), default=1))
+    return [width_for(row[column] for row in rows if column < len(row)) for column in columns]
+
+
+def opening(
+    title: str, summary: Iterable[str], notes: Iterable[str], widths: Sequence[float]
+) -> Iterator[list[NewCell]]:
+    """The rows that head a sheet, with each paragraph wrapped to the width of the columns."""
+    yield [NewCell(title, "title")]
+    parts: dict[Look, Iterable[str]] = {"plain": summary, "note": notes}
+    room = max(int(sum(widths)), 80)
+    for look, texts in parts.items():
+        yield from ([NewCell(line, look)] for text in texts for line in textwrap.wrap(text, room))
+
+
+def _rows(
+    book: Workbook, result: Result, content: Report, widths: Sequence[float]
+) -> Iterator[list[NewCell]]:
+    warnings = result.warnings if content.kind in ("answer", NO_ANSWER) else []
+    notes = [*content.notes, *(f"Note: {warning}" for warning in warnings)]
+    yield from opening(content.title, outline(result), notes, widths)
     for table in content.tables:
-        for row in table.rows[:2000]:
-            for column, entry in enumerate(row):
-                if not isinstance(entry, Amount):
-                    length = len(entry if isinstance(entry, str) else entry.cell)
-                    widths[column] = max(widths[column], min(length + 3, _WIDEST))
-    return widths
+        yield from ([], [NewCell(table.title, "section")])
+        yield from _table(book, table)
 
 
-class _Layout:
-    def __init__(self, book: Workbook) -> None:
-        self._sheets = {sheet.prefix: number for number, sheet in enumerate(book.sheets)}
+def _table(book: Workbook, table: Table) -> Iterator[list[NewCell]]:
+    yield [
+        NewCell(heading, "number heading" if table.is_numeric(column) else "heading")
+        for column, heading in enumerate(table.headings)
+    ]
+    for number, row in enumerate(table.rows[:_MOST_ROWS]):
+        look: Look = "marked" if number in table.marked else "body"
+        cells = [new_cell(book, entry, look) for entry in row]
+        sentence = row[-1] if isinstance(row[-1], str) else ""
+        if len(sentence) > _WIDEST:
+            first, *rest = textwrap.wrap(sentence, _WIDEST)
+            yield [*cells[:-1], NewCell(first, look)]
+            yield from ([*[NewCell(None, look)] * len(cells[1:]), NewCell(x, look)] for x in rest)
+        else:
+            yield cells
+    if len(table.rows) > _MOST_ROWS:
+        yield [NewCell(f"{len(table.rows) - _MOST_ROWS:,} more rows are left out.", "note")]
 
-    def rows(self, result: Result, content: Report, width: int) -> Iterator[list[NewCell]]:
-        yield [NewCell(content.title, "title")]
-        paragraphs: list[tuple[str, Look]] = [(line, "plain") for line in outline(result)]
-        paragraphs += [(note, "note") for note in content.notes]
-        if content.kind in ("answer", NO_ANSWER):
-            paragraphs += [(f"Note: {warning}", "note") for warning in result.warnings]
-        for text, look in paragraphs:
-            yield from ([NewCell(line, look)] for line in textwrap.wrap(text, max(width, 80)))
-        for table in content.tables:
-            yield from ([], [NewCell(table.title, "section")])
-            yield from self._table(table)
 
-    def _table(self, table: Table) -> Iterator[list[NewCell]]:
-        yield [
-            NewCell(heading, "number heading" if table.is_numeric(column) else "heading")
-            for column, heading in enumerate(table.headings)
-        ]
-        for number, row in enumerate(table.rows[:_MOST_ROWS]):
-            look: Look = "marked" if number in table.marked else "body"
-            cells = [self._new_cell(entry, look) for entry in row]
-            sentence = row[-1] if isinstance(row[-1], str) else ""
-            if len(sentence) > _WIDEST:
-                first, *rest = textwrap.wrap(sentence, _WIDEST)
-                yield [*cells[:-1], NewCell(first, look)]
-                yield from (
-                    [*[NewCell(None, look)] * len(cells[1:]), NewCell(x, look)] for x in rest
-                )
-            else:
-                yield cells
-        if len(table.rows) > _MOST_ROWS:
-            yield [NewCell(f"{len(table.rows) - _MOST_ROWS:,} more rows are left out.", "note")]
-
-    def _new_cell(self, entry: Entry, look: Look) -> NewCell:
-        if isinstance(entry, Link):
-            return NewCell(entry.cell, look, link=self._cell(entry.cell))
-        if isinstance(entry, str):
-            return NewCell(entry or None, look)
-        if entry.value is not None and math.isinf(entry.value):
-            return NewCell(math.copysign(_NO_LIMIT, entry.value), look)
-        if entry.like:
-            return NewCell(entry.value, look, like=self._cell(entry.like))
-        # Ten digits, as in Excel's reports: more would fill the column from edge to edge.
-        return NewCell(entry.value and float(f"{entry.value:.10g}"), look)
-
-    def _cell(self, address: str) -> Cell:
-        sheet, mark, cell = address.rpartition("!")
-        return Area.parse(self._sheets[sheet + mark], cell).first
+def new_cell(book: Workbook, entry: Entry, look: Look) -> NewCell:
+    if isinstance(entry, Link):
+        return NewCell(entry.cell, look, link=book.cell(entry.cell))
+    if isinstance(entry, str):
+        return NewCell(entry or None, look)
+    if entry.value is not None and math.isinf(entry.value):
+        return NewCell(math.copysign(_NO_LIMIT, entry.value), look)
+    if entry.like:
+        return NewCell(entry.value, look, like=book.cell(entry.like))
+    # Ten digits, as in Excel's reports: more would fill the column from edge to edge.
+    return NewCell(entry.value and float(f"{entry.value:.10g}"), look)

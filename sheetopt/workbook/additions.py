@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from sheetopt.workbook.address import Cell
+from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import DefinedName, Workbook
 
 Look = Literal["plain", "title", "note", "section", "heading", "number heading", "body", "marked"]
@@ -14,6 +14,8 @@ Look = Literal["plain", "title", "note", "section", "heading", "number heading",
 # or copies no longer matches its name, and so becomes their own.
 REPORT_MARK = "sheetopt_report"
 _VERSION = "1"
+SCENARIOS = "scenarios"  # the kind of a sweep's sheet
+CHART_NAME = "sheetopt chart"
 
 
 class NewCell(NamedTuple):
@@ -23,12 +25,28 @@ class NewCell(NamedTuple):
     link: Cell | None = None  # the cell that a click on it goes to
 
 
+class NewChart(NamedTuple):
+    """A chart of its sheet's own cells, which are given as if that were sheet 0."""
+
+    kind: Literal["lines", "columns"]
+    title: str
+    x_title: str
+    y_title: str
+    x: Area  # one column: numbers for lines, and labels for columns
+    y: Area  # a column of numbers for each series, in which a blank is a gap
+    names: Area  # one row, with the name of each series
+    corner: Cell  # at its top left
+    size: tuple[int, int]  # width and height in points
+    x_limits: tuple[float, float] | None = None
+
+
 class NewSheet(NamedTuple):
     name: str
     replaces: int | None  # the number of the sheet whose place it takes
     rows: Sequence[Sequence[NewCell]]
     widths: Sequence[float]  # of the columns, in characters
     mark: str  # the text of its REPORT_MARK name
+    chart: NewChart | None = None
 
 
 @dataclass(frozen=True)
@@ -51,3 +69,8 @@ def earlier_reports(book: Workbook) -> dict[tuple[str, str], int]:
         if len(parts) == 4 and parts[0] == _VERSION and parts[3] == sheet.name:
             found[parts[1], parts[2]] = number
     return found
+
+
+def earlier_kinds(book: Workbook, model_sheet: str) -> set[str]:
+    """The kinds of report that a solve of this model renews, so that none goes out of date."""
+    return {kind for kind, sheet in earlier_reports(book) if sheet == model_sheet} - {SCENARIOS}

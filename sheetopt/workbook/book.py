@@ -134,5 +134,14 @@ class Workbook:
     def address(self, cell: Cell) -> str:
         return self.sheets[cell // SHEET_STEP].prefix + a1(cell)
 
+    def cell(self, address: str) -> Cell:
+        """The reverse of `address`."""
+        title, mark, place = address.rpartition("!")
+        return Area.parse(self._sheets_by_prefix[title + mark], place).first
+
+    @cached_property
+    def _sheets_by_prefix(self) -> dict[str, int]:
+        return {sheet.prefix: number for number, sheet in enumerate(self.sheets)}
+
     def area_address(self, area: Area) -> str:
         return self.sheets[area.sheet].prefix + area.a1()
