@@ -3,18 +3,24 @@
 Only the names in `__all__` are public. The modules behind them may change in any release.
 """
 
-from sheetopt.api import check, convert, define, solve, solve_all
+from typing import TYPE_CHECKING
+
+from sheetopt.api import check, convert, define, load, solve, solve_all
 from sheetopt.errors import SheetoptError
 from sheetopt.report.result import Constraint, Finding, Result, Variable, Written
 from sheetopt.report.review import Part, Review
 from sheetopt.solver.options import Candidate, Options
 from sheetopt.solver.solution import Progress
 
+if TYPE_CHECKING:
+    from sheetopt.loaded import LoadedModel
+
 __version__ = "0.1.0"
 __all__ = [
     "Candidate",
     "Constraint",
     "Finding",
+    "LoadedModel",
     "Options",
     "Part",
     "Progress",
@@ -26,6 +32,18 @@ __all__ = [
     "check",
     "convert",
     "define",
+    "load",
     "solve",
     "solve_all",
 ]
+
+
+_ON_USE = {"LoadedModel": "sheetopt.loaded"}  # a plain solve starts sooner without them
+
+
+def __getattr__(name: str) -> object:
+    if name not in _ON_USE:
+        raise AttributeError(f"module 'sheetopt' has no attribute '{name}'")
+    from importlib import import_module
+
+    return getattr(import_module(_ON_USE[name]), name)

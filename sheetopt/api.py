@@ -1,8 +1,9 @@
 """The functions that programs, and the command line, call."""
 
 from collections.abc import Callable
+from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, BinaryIO, Unpack
 
 from sheetopt.declaration.declaration import Flags
 from sheetopt.destination import Destination
@@ -24,6 +25,9 @@ from sheetopt.report.result import Result, Written
 from sheetopt.report.review import Review
 from sheetopt.solver.options import Engine, Options
 from sheetopt.solver.solution import Progress
+
+if TYPE_CHECKING:
+    from sheetopt.loaded import LoadedModel
 
 
 def solve(
@@ -105,6 +109,26 @@ def solve_all(
     return results
 
 
+def load(
+    file: FilePath | BinaryIO,
+    *,
+    sheet: str | None = None,
+    name: str | None = None,
+    **model: Unpack[ModelOptions],
+) -> "LoadedModel":
+    """Read a workbook once, to change it and solve it many times.
+
+    `name` is what messages call a workbook that comes as a stream.
+    """
+    from sheetopt.loaded import LoadedModel
+
+    flags = flags_from(model)
+    if isinstance(file, str | PathLike):
+        _require_workbook(file, "load")
+        return LoadedModel(Job(Path(file)), Path(file), sheet, flags)
+    return LoadedModel(Job(Path(name or "workbook"), file.read()), None, sheet, flags)
+
+
 def check(
     path: FilePath, *, sheet: str | None = None, **model: Unpack[ModelOptions]
 ) -> list[Review]:
@@ -132,8 +156,6 @@ def define(
 
     _require_workbook(path, "define")
     flags, destination = flags_from(model), Destination(path, output, in_place)
-    if flags.target is not None:
-        raise SheetoptError("A target cannot be stored. Give --target when you solve.")
     job = Job(Path(path))
     target = destination.choose(job.file.suffix, "defined")
     store_declaration(job, sheet, flags, detected, destination, target)

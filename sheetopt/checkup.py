@@ -17,7 +17,7 @@ from sheetopt.job import Job
 from sheetopt.options import arguments_for
 from sheetopt.parse_ranges import Site
 from sheetopt.report.review import Review
-from sheetopt.workbook.additions import earlier_reports
+from sheetopt.workbook.additions import Additions, earlier_reports
 from sheetopt.workbook.files import replace_file
 
 
@@ -72,6 +72,15 @@ def store_declaration(
     in_place = destination.in_place
     if in_place:
         job.file.check_in_place(adds=True)
+    _, additions = name_model(job, sheet, flags, detected)
+    destination.check_source_unchanged()
+    replace_file(target, lambda stream: job.file.write(stream, (), {}, additions, in_place))
+
+
+def name_model(job: Job, sheet: str | None, flags: Flags, detected: bool) -> tuple[str, Additions]:
+    """Give the job's workbook the names that declare a model. Returns its sheet and the names."""
+    if flags.target is not None:
+        raise SheetoptError("A target cannot be stored. Give --target when you solve.")
     if detected:
         number, proposal = _proposal(job, sheet)
         given = {key: value for key, value in vars(flags).items() if value is not None}
@@ -83,15 +92,22 @@ def store_declaration(
             "or --detected for the model that 'sheetopt check' proposes."
         )
     additions = names_for(job.evaluator, site.sheet, site.named, flags)
+    name, before = job.book.sheets[site.sheet].name, job.book.names
     job.rename(additions)
-    # Read the names back, so that a declaration that cannot be solved is never stored.
-    name = job.book.sheets[site.sheet].name
-    declaration = job.declare(name, Flags(overwrite_formulas=flags.overwrite_formulas))
+    try:
+        _read_back(job, name, flags)
+    except SheetoptError:
+        job.use_names(before)
+        raise
+    return name, additions
+
+
+def _read_back(job: Job, sheet: str, flags: Flags) -> None:
+    """A declaration that cannot be solved is never stored."""
+    declaration = job.declare(sheet, Flags(overwrite_formulas=flags.overwrite_formulas))
     if declaration.source != NAMED:
         raise SheetoptError(
             f"Without constraints of their own, the names would give way to the model that Excel "
-            f"Solver saved on {name}. Give --constraints too."
+            f"Solver saved on {sheet}. Give --constraints too."
         )
     job.case(declaration)
-    destination.check_source_unchanged()
-    replace_file(target, lambda stream: job.file.write(stream, (), {}, additions, in_place))

@@ -1,6 +1,6 @@
 """From a declaration and a workbook to a `Model`, by reading the formulas as algebra."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,13 @@ from sheetopt.translate.loops import loop_equation
 from sheetopt.translate.model_notes import model_notes
 from sheetopt.translate.notes import reading_notes
 from sheetopt.translate.origins import ColumnOrigins
+from sheetopt.translate.parameters import (
+    NotAdditive,
+    Parameters,
+    filled,
+    filled_definitions,
+    symbols,
+)
 from sheetopt.translate.rows import row_limits, strictness_notes
 from sheetopt.translate.sides import Sides, read_objective, read_sides
 from sheetopt.workbook.address import SHEET_STEP, Cell
@@ -44,53 +51,95 @@ def translate(
     program: Program, declaration: Declaration, fixed: Mapping[Cell, float]
 ) -> Translation:
     """`fixed` holds values that replace the file's, such as the answers of other models."""
-    loops = _loop_cells(program, declaration, fixed) if program.book.iterates else []
-    unknowns = declaration.variables + loops
-    variables = dict(zip(unknowns, map(Variable, range(len(unknowns))), strict=True))
-    evaluator = Evaluator(program, {**fixed, **variables})
-    box = BlackBox(program, unknowns, fixed)
-    comparisons = _comparisons(evaluator, declaration)
-    comparisons += [loop_equation(program, cell) for cell in loops]
-    sides = read_sides(evaluator, comparisons, box)
-    constraint_count = len(sides.cells) - len(loops)
-    goal = read_objective(evaluator, declaration.objective, box)
-    columns = read_columns(evaluator, declaration, variables, sides)
-    written, sides = sides, _restated(sides, declaration, goal)
-    objective = goal if declaration.target is None else 0.0
+    return Translator(program, declaration, fixed).translation(declaration)
 
-    flattener = Flattener([objective, *sides.lefts, *sides.rights], len(variables))
-    forms = list(map(flattener.affine, sides.lefts, sides.rights))
-    cost = flattener.affine(objective)
-    extra = len(flattener.definitions)
-    integer = np.append(columns.integer, np.zeros(extra, bool))
-    row_lower, row_upper = row_limits(forms, sides.relations, integer)
-    model = Model(
-        lower=np.append(columns.lower, np.full(extra, -np.inf)),
-        upper=np.append(columns.upper, np.full(extra, np.inf)),
-        integer=integer,
-        start=_start(program, unknowns),
-        cost=_dense(cost, len(integer)),
-        offset=cost.constant,
-        maximize=declaration.maximize and declaration.target is None,
-        rows=Matrix.from_rows([form.terms for form in forms]),
-        row_lower=row_lower,
-        row_upper=row_upper,
-        definitions=flattener.definitions,
-        permutations=columns.permutations,
-        ordered_sets=columns.ordered_sets,
-        hints=model_hints(declaration, written.cells),
-        black_box=box.function(flattener.defined),
-        column_origins=ColumnOrigins(unknowns, flattener.defined, evaluator, sides, box),
-        row_origins=sides.cells,
-        describe=program.describe,
-    )
-    _require_finite(model, forms, declaration)
-    warnings = [
-        *reading_notes(evaluator, declaration),
-        *model_notes(program, declaration, model, loops, list(box.causes)),
-        *strictness_notes(program.book, sides, forms, integer),
-    ]
-    return Translation(model, unknowns, comparisons, constraint_count, written, goal, warnings)
+
+class Translator:
+    """Reads the formulas once. Models that differ in rules or `parameters` come from that."""
+
+    def __init__(
+        self,
+        program: Program,
+        declaration: Declaration,
+        fixed: Mapping[Cell, float],
+        parameters: Sequence[Cell] = (),
+    ) -> None:
+        """Raises `NotAdditive` if the model's shape depends on a parameter."""
+        self._loops = loops = (
+            _loop_cells(program, declaration, fixed) if program.book.iterates else []
+        )
+        self._unknowns = unknowns = declaration.variables + loops
+        self._variables = dict(zip(unknowns, map(Variable, range(len(unknowns))), strict=True))
+        evaluator = Evaluator(program, {**fixed, **symbols(parameters), **self._variables})
+        self._evaluator, self._box = evaluator, BlackBox(program, unknowns, fixed)
+        self._comparisons = _comparisons(evaluator, declaration)
+        self._comparisons += [loop_equation(program, cell) for cell in loops]
+        self._written = read_sides(evaluator, self._comparisons, self._box)
+        self._goal = read_objective(evaluator, declaration.objective, self._box)
+        if parameters and (loops or self._box.causes):
+            raise NotAdditive
+        self._sides = sides = _restated(self._written, declaration, self._goal)
+        objective = self._goal if declaration.target is None else 0.0
+        self._flattener = flattener = Flattener(
+            [objective, *sides.lefts, *sides.rights], len(unknowns)
+        )
+        self._forms = list(map(flattener.affine, sides.lefts, sides.rights))
+        self._cost = flattener.affine(objective)
+        self._parameters = Parameters(flattener, sides, self._forms) if parameters else None
+
+    def translation(self, declaration: Declaration, values: Sequence[float] = ()) -> Translation:
+        """`declaration` has the first one's variables, constraints and objective."""
+        program, written, forms = self._evaluator.program, self._written, self._forms
+        if self._parameters:
+            written = self._parameters.sides(written, values)
+            forms = self._parameters.forms(forms, values)
+        model = self._model(declaration, written, forms, values)
+        _require_finite(model, forms, declaration)
+        warnings = [
+            *reading_notes(self._evaluator, declaration),
+            *model_notes(program, declaration, model, self._loops, list(self._box.causes)),
+            *strictness_notes(program.book, self._sides, forms, model.integer),
+        ]
+        count = len(written.cells) - len(self._loops)
+        return Translation(
+            model, self._unknowns, self._comparisons, count, written, self._goal, warnings
+        )
+
+    def _model(
+        self, declaration: Declaration, written: Sides, forms: list[Affine], values: Sequence[float]
+    ) -> Model:
+        evaluator, sides, box = self._evaluator, self._sides, self._box
+        definitions, defined, cost = (
+            self._flattener.definitions,
+            self._flattener.defined,
+            self._cost,
+        )
+        if self._parameters:
+            definitions, cost = filled_definitions(definitions, values), filled(cost, values)
+        columns = read_columns(evaluator, declaration, self._variables, written)
+        extra = len(definitions)
+        integer = np.append(columns.integer, np.zeros(extra, bool))
+        row_lower, row_upper = row_limits(forms, sides.relations, integer)
+        return Model(
+            lower=np.append(columns.lower, np.full(extra, -np.inf)),
+            upper=np.append(columns.upper, np.full(extra, np.inf)),
+            integer=integer,
+            start=_start(evaluator.program, self._unknowns),
+            cost=_dense(cost, len(integer)),
+            offset=cost.constant,
+            maximize=declaration.maximize and declaration.target is None,
+            rows=Matrix.from_rows([form.terms for form in forms]),
+            row_lower=row_lower,
+            row_upper=row_upper,
+            definitions=definitions,
+            permutations=columns.permutations,
+            ordered_sets=columns.ordered_sets,
+            hints=model_hints(declaration, written.cells),
+            black_box=box.function(defined),
+            column_origins=ColumnOrigins(self._unknowns, defined, evaluator, sides, box),
+            row_origins=sides.cells,
+            describe=evaluator.program.describe,
+        )
 
 
 def _comparisons(evaluator: Evaluator, declaration: Declaration) -> list[Comparison]:

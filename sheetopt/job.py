@@ -2,10 +2,11 @@
 
 import gc
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, BinaryIO
 
 from sheetopt import parse_ranges, solver, writeback
 from sheetopt.declaration.declaration import Declaration, Flags
@@ -14,38 +15,44 @@ from sheetopt.explain.answer import build_result
 from sheetopt.explain.case import Case
 from sheetopt.formula.program import Program
 from sheetopt.formula.recalculate import recalculate
-from sheetopt.formula_to_model import translate
+from sheetopt.formula_to_model import Translation, translate
+from sheetopt.log import say
 from sheetopt.report.labels import Labels
 from sheetopt.report.result import Result
+from sheetopt.solver.memory import Memory
 from sheetopt.solver.options import Options
 from sheetopt.solver.solution import OnProgress, Settings, Solution
 from sheetopt.translate.order import solving_order
 from sheetopt.translate.verify import Referee
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Cell
-from sheetopt.workbook.book import Workbook
-from sheetopt.workbook.formats import open_file
+from sheetopt.workbook.book import DefinedName, Workbook
+from sheetopt.workbook.files import replace_file
+from sheetopt.workbook.formats import open_bytes, open_file
+from sheetopt.workbook.values import Constant
 
 _EXPLAINING_SECONDS = 10.0
 
 
 class Job:
-    def __init__(self, source: Path | Workbook) -> None:
-        """Only a job that starts from a path has a `file`, and can `write`."""
+    def __init__(self, source: Path | Workbook, data: bytes | None = None) -> None:
+        """Only a job that starts from a path has a `file`. `data` stands in for its contents."""
         self.timings: dict[str, float] = {}
         self.interrupted = False
+        self._typed: Mapping[Cell, Constant] = {}  # inputs changed in the book, but not in the file
         self._inputs: dict[Cell, float] = {}  # every value that a solve has settled so far
         self._variables: list[Cell] = []  # those of them that go into the file as numbers
-        with self._stage("read"):
+        with self.stage("read"):
             if isinstance(source, Workbook):
                 self.book = source
             else:
-                self._path, self.file = source, open_file(source)
+                self.path = source
+                self.file = open_file(source) if data is None else open_bytes(data, source)
                 self.book = self.file.book
             self.evaluator = recalculate(Program(self.book), {})
 
     @contextmanager
-    def _stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str) -> Iterator[None]:
         # A large model makes millions of objects and no garbage: collecting doubles the time.
         collecting, start = gc.isenabled(), time.perf_counter()
         gc.disable()
@@ -58,31 +65,43 @@ class Job:
 
     def rename(self, additions: Additions) -> None:
         """Go on as if the workbook had these names."""
-        names = self.book.names
+        names = dict(self.book.names)
         for name in additions.dropped_names:
             del names[name.sheet, name.name.lower()]
         names.update({(name.sheet, name.name.lower()): name for name in additions.names})
+        self.use_names(names)
+
+    def use_names(self, names: dict[tuple[int | None, str], DefinedName]) -> None:
+        self.book.names = names
         self.evaluator = recalculate(Program(self.book), self._inputs)
 
+    def restart(self, typed: Mapping[Cell, Constant]) -> None:
+        """Forget every answer. `typed` holds the input cells that now differ from the file."""
+        self._typed, self._inputs, self._variables, self.interrupted = typed, {}, [], False
+        with self.stage("read"):
+            self.evaluator = recalculate(self.evaluator.program, {})
+
     def declare(self, sheet: str | None, flags: Flags) -> Declaration:
-        with self._stage("read"):
+        with self.stage("read"):
             site = parse_ranges.choose_site(self.evaluator, sheet, flags)
             return parse_ranges.declare(self.evaluator, site, flags)
 
     def declare_all(self, flags: Flags) -> list[Declaration]:
-        with self._stage("read"):
+        with self.stage("read"):
             sites = parse_ranges.find_sites(self.evaluator)
             if not sites:
                 raise parse_ranges.no_model()
             return [parse_ranges.declare(self.evaluator, site, flags) for site in sites]
 
     def in_order(self, declarations: list[Declaration]) -> list[Declaration]:
-        with self._stage("compile"):
+        with self.stage("compile"):
             return solving_order(self.evaluator, declarations)
 
-    def case(self, declaration: Declaration) -> Case:
-        with self._stage("compile"):
-            translation = translate(self.evaluator.program, declaration, self._inputs)
+    def case(self, declaration: Declaration, translation: Translation | None = None) -> Case:
+        with self.stage("compile"):
+            translation = translation or translate(
+                self.evaluator.program, declaration, self._inputs
+            )
         return Case(self.evaluator, declaration, translation, self._labels())
 
     def _labels(self) -> Labels:
@@ -94,19 +113,33 @@ class Job:
         options: Options,
         reports: Collection[str],
         on_progress: OnProgress | None = None,
+        translation: Translation | None = None,
+        memory: Memory | None = None,
     ) -> Result:
-        case = self.case(declaration)
+        case = self.case(declaration, translation)
+        say(
+            f"The model on {self.book.sheets[declaration.sheet].name}, {declaration.source}, has "
+            f"{len(case.model.cost):,} columns, {case.model.rows.height:,} rows and "
+            f"{len(case.model.rows.values):,} coefficients."
+        )
         referee = Referee(self.evaluator.program, declaration, case.translation, self._inputs)
-        with self._stage("solve"):
-            settings = replace(self._settings(declaration, options), on_progress=on_progress)
-            solution = solver.solve(replace(case.model, referee=referee.score), settings)
+        with self.stage("solve"):
+            settings = replace(
+                self._settings(declaration, options), on_progress=on_progress, memory=memory
+            )
+            model = replace(case.model, referee=referee.score)
+            solution = solver.solve(
+                memory.starting_from_answer(model) if memory else model, settings
+            )
             self.interrupted = solution.interrupted
-        with self._stage("check"):
+        with self.stage("check"):
             solution, verdict = referee.review(solution)
             if verdict:
                 self.evaluator, self._inputs = verdict.evaluator, verdict.inputs
                 self._variables += declaration.variables
-        with self._stage("report"):
+            if memory and solution.values is not None:
+                memory.keep_answer(model, solution.values)
+        with self.stage("report"):
             case = replace(case, labels=self._labels())
             result = build_result(case, solution, verdict, reports)
             seconds = min(settings.time_limit or _EXPLAINING_SECONDS, _EXPLAINING_SECONDS)
@@ -118,7 +151,7 @@ class Job:
         """What the user asks for now, then what they stored, then what Solver saved."""
         stored = stored_options(self.book)
         gap = stored.gap if options.gap is None else options.gap
-        settled = {
+        settled: dict[str, Any] = {
             "time_limit": options.time_limit or stored.time_limit or declaration.time_limit,
             "gap": gap or 0.0,
             "patient_gap": declaration.saved_gap if gap is None else 0.0,
@@ -128,14 +161,17 @@ class Job:
     def changes(self) -> writeback.Changes:
         """The edits that put every answer so far into the workbook."""
         answer = {cell: self._inputs[cell] for cell in self._variables}
-        return writeback.changes_for(self.evaluator, answer)
+        return writeback.changes_for(self.evaluator, answer, self._typed)
 
     def write(self, target: Path, additions: Additions) -> list[str]:
         """Write every answer so far, and return what the user should know about the file."""
-        in_place = target == self._path
-        with self._stage("write"):
+        in_place = target == self.path
+        return replace_file(target, lambda stream: self.write_to(stream, additions, in_place))
+
+    def write_to(self, stream: BinaryIO, additions: Additions, in_place: bool = False) -> list[str]:
+        with self.stage("write"):
             changes = self.changes()
-            writeback.write_changes(self.file, changes, additions, target, in_place)
+            writeback.write_changes(self.file, changes, additions, stream, in_place)
         return changes.warnings + self.file.notes(in_place)
 
 

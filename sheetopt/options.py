@@ -45,14 +45,14 @@ def flags_from(options: ModelOptions) -> Flags:
     if target is not None and not math.isfinite(target):
         raise SheetoptError(f"--target is {target}. Give the number for the objective to reach.")
     return Flags(
-        variables=_joined(options.get("variables")),
-        constraints=_joined(options.get("constraints")),
+        variables=joined(options.get("variables")),
+        constraints=joined(options.get("constraints")),
         objective=options.get("objective"),
         maximize=maximize if maximize or minimize else None,
         target=None if target is None else float(target),
-        integer=_joined(options.get("integer")),
-        binary=_joined(options.get("binary")),
-        non_negative=_joined(options.get("non_negative")),
+        integer=joined(options.get("integer")),
+        binary=joined(options.get("binary")),
+        non_negative=joined(options.get("non_negative")),
         overwrite_formulas=bool(options.get("overwrite_formulas")),
     )
 
@@ -71,7 +71,7 @@ def arguments_for(flags: Flags) -> list[str]:
     return words + ["--maximize" if flags.maximize else "--minimize"] * bool(flags.objective)
 
 
-def _joined(texts: Texts | None) -> str | None:
+def joined(texts: Texts | None) -> str | None:
     return texts if texts is None or isinstance(texts, str) else ",".join(texts)
 
 
@@ -80,7 +80,7 @@ def paths_from(paths: FilePaths | None) -> list[Path]:
 
 
 def reports_from(report: Texts | None) -> set[str]:
-    kinds = {kind.strip().lower() for kind in (_joined(report) or "").split(",")} - {""}
+    kinds = {kind.strip().lower() for kind in (joined(report) or "").split(",")} - {""}
     if unknown := kinds - set(REPORTS):
         raise SheetoptError(f'There is no report "{min(unknown)}". There are {listing(REPORTS)}.')
     return kinds

@@ -7,7 +7,7 @@ from sheetopt.destination import Destination
 from sheetopt.errors import SheetoptError
 from sheetopt.job import Job
 from sheetopt.report.result import Result
-from sheetopt.workbook.additions import Additions, earlier_reports
+from sheetopt.workbook.additions import Additions, earlier_kinds
 from sheetopt.workbook.files import check_writable, replace_file
 
 
@@ -41,8 +41,7 @@ class Outputs:
         )
 
     def _sheet_kinds(self, job: Job, model: str) -> set[str]:
-        earlier = earlier_reports(job.book)
-        return self._sheets | {kind for kind, sheet in earlier if sheet == model}
+        return self._sheets | earlier_kinds(job.book, model)
 
     def write(self, job: Job, results: list[Result]) -> None:
         target = self._workbook

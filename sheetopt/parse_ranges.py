@@ -144,10 +144,8 @@ def _apply_flags(places: Places, declaration: Declaration, flags: Flags) -> None
     if flags.objective is not None:
         declaration.objective = places.cell(*part("objective", flags.objective))
     if flags.constraints is not None:
-        node, title = part("constraints", flags.constraints)
-        is_list = isinstance(node, syntax.Chain) and node.operators[0] == ","
-        members = syntax.parts(node) if is_list else (node,)
-        declaration.requirements = [Requirement(member, title) for member in members]
+        title = f"--constraints {flags.constraints}"
+        declaration.requirements = requirements_in(places, flags.constraints, title)
     rules: dict[RuleKind, str | None] = {
         "integer": flags.integer,
         "binary": flags.binary,
@@ -162,6 +160,12 @@ def _apply_flags(places: Places, declaration: Declaration, flags: Flags) -> None
         if declaration.objective is None:
             raise SheetoptError("The model has no objective cell. Give one with --objective.")
         declaration.maximize, declaration.target = bool(flags.maximize), flags.target
+
+
+def requirements_in(places: Places, text: str, title: str) -> list[Requirement]:
+    node = places.parse(text, title)
+    is_list = isinstance(node, syntax.Chain) and node.operators[0] == ","
+    return [Requirement(member, title) for member in (syntax.parts(node) if is_list else (node,))]
 
 
 def _narrowed(rules: list[Rule], variables: set[int]) -> list[Rule]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import cast
+from typing import BinaryIO, cast
 
 from sheetopt.formula.dependents import Dependents
 from sheetopt.formula.evaluator import Evaluator
@@ -14,7 +13,6 @@ from sheetopt.wording import listing
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.book import Edit, Grid
-from sheetopt.workbook.files import replace_file
 from sheetopt.workbook.values import Constant
 from sheetopt.workbook.xlsx.file import XlsxFile
 
@@ -28,16 +26,24 @@ class Changes:
     warnings: list[str] = field(default_factory=list)
 
 
-def changes_for(evaluator: Evaluator, answer: Mapping[Cell, float]) -> Changes:
-    """Set the variable cells, and refresh each stored result that changes or was never there."""
+def changes_for(
+    evaluator: Evaluator, answer: Mapping[Cell, float], typed: Mapping[Cell, Constant]
+) -> Changes:
+    """Set the variable cells, and refresh each stored result that changes or was never there.
+
+    `typed` holds the input cells that the workbook in memory has, and its file has not.
+    """
     book = evaluator.book
     changes = Changes(unshared=_orphaned_copies(evaluator.program, answer))
+    changes.edits += [
+        Edit(c, value, is_result=False) for c, value in typed.items() if c not in answer
+    ]
     for cell, value in answer.items():
         old = book.grid_of(cell).constants.get(cell)
-        if type(old) is not float or old != value:
+        if type(old) is not float or old != value or cell in typed:
             changes.edits.append(Edit(cell, value, is_result=False))
     grids = [sheet.grid for sheet in book.sheets if sheet.formulas]
-    stale = _recalculate(evaluator, answer, grids)
+    stale = _recalculate(evaluator, {*answer, *typed}, grids)
     for grid in grids:
         changes.edits += _new_results(evaluator, grid, answer.keys() | stale, changes.unshared)
     changes.edits += [Edit(cell, None, is_result=True) for cell in stale]
@@ -54,19 +60,17 @@ def changes_for(evaluator: Evaluator, answer: Mapping[Cell, float]) -> Changes:
     return changes
 
 
-def _recalculate(
-    evaluator: Evaluator, answer: Mapping[Cell, float], grids: list[Grid]
-) -> list[Cell]:
+def _recalculate(evaluator: Evaluator, changed: set[Cell], grids: list[Grid]) -> list[Cell]:
     """Calculate what needs it, and return the cells that change but cannot be calculated."""
     used = set(evaluator.calculated)
     others = [(grid, cell) for grid in grids for cell in grid.formulas if cell not in used]
     if not others:
         return []
-    dependents, failed = Dependents(evaluator, answer), []
+    dependents, failed = Dependents(evaluator, changed), []
     for grid, cell in others:
         stored = grid.results.get(cell)
         # Scripts store nothing, or 0, as a formula's result. Any other is Excel's own, and stays.
-        if cell not in answer and (not stored or cell in dependents):
+        if cell not in changed and (not stored or cell in dependents):
             try:
                 evaluator.value(cell)
             except CannotCalculate:
@@ -76,7 +80,7 @@ def _recalculate(
         return []
     spoilt = Dependents(evaluator, doubtful)
     return [
-        cell for _, cell in others if cell not in answer and cell in dependents and cell in spoilt
+        cell for _, cell in others if cell not in changed and cell in dependents and cell in spoilt
     ]
 
 
@@ -106,7 +110,6 @@ def _orphaned_copies(program: Program, answer: Mapping[Cell, float]) -> dict[Cel
 
 
 def write_changes(
-    file: XlsxFile, changes: Changes, additions: Additions, target: Path, in_place: bool = False
+    file: XlsxFile, changes: Changes, additions: Additions, stream: BinaryIO, in_place: bool
 ) -> None:
-    edits, unshared = changes.edits, changes.unshared
-    replace_file(target, lambda stream: file.write(stream, edits, unshared, additions, in_place))
+    file.write(stream, changes.edits, changes.unshared, additions, in_place)

@@ -12,7 +12,7 @@ def check_variables(program: Program, declaration: Declaration, overwrite_formul
     book, variables = program.book, set(declaration.variables)
     if not variables:
         raise SheetoptError("The model has no variable cells. Give them with --variables.")
-    _check_tables(book, variables)
+    check_tables(book, variables, "variable")
     with_formulas: list[Cell] = []
     with_text: list[Cell] = []
     for sheet in sorted({cell // SHEET_STEP for cell in variables}):
@@ -39,7 +39,7 @@ def check_variables(program: Program, declaration: Declaration, overwrite_formul
             )
 
 
-def _check_tables(book: Workbook, variables: set[Cell]) -> None:
+def check_tables(book: Workbook, changing: set[Cell], role: str) -> None:
     """Excel calls a file corrupt if these rows no longer match the table's definition."""
     for table in book.tables.values():
         area = table.area
@@ -48,10 +48,10 @@ def _check_tables(book: Workbook, variables: set[Cell]) -> None:
             "in the total row": area._replace(top=area.bottom - table.total_rows + 1),
         }
         for what, row in rows.items():
-            if (part := row.overlap(area)) and (cells := variables.intersection(part.cells())):
+            if (part := row.overlap(area)) and (cells := changing.intersection(part.cells())):
                 raise SheetoptError(
-                    f"The variable cell {book.address(min(cells))} is {what} of a table, which "
-                    "must not be overwritten. Take it out of the variables."
+                    f"The {role} cell {book.address(min(cells))} is {what} of a table, which "
+                    f"must not be overwritten. Take it out of the {role}s."
                 )
 
 

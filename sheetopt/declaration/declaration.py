@@ -44,6 +44,9 @@ class Declaration:
     target: float | None = None
     requirements: list[Requirement] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
+    # Bounds that a program has set. They replace the bound of 0, assumed or declared.
+    lower: dict[Cell, float] = field(default_factory=dict)
+    upper: dict[Cell, float] = field(default_factory=dict)
     hints: list[NamedHint] = field(default_factory=list)
     non_negative: bool = False  # for the variables that have no explicit lower bound
     ignore_integers: bool = False

@@ -83,6 +83,9 @@ class Places:
                 )
         return [cell for cell in cells if cell not in hidden]
 
+    def typed_cells(self, text: str, title: str) -> list[Cell]:
+        return self.cells(self.parse(text, title), title)
+
     def cell(self, node: syntax.Node, title: str) -> Cell:
         cells = self.cells(node, title)
         if len(cells) > 1:

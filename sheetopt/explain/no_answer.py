@@ -40,13 +40,15 @@ def _members(case: Case, conflict: analysis.Conflict) -> Iterator[Finding]:
     for row in map(int, conflict.rows):
         yield finding(model.row_origins[row], _requirement(case, row))
     kinds = case.variable_kinds()
-    for columns, words, limits in (
-        (conflict.lower_bounds, "at least", model.lower),
-        (conflict.upper_bounds, "at most", model.upper),
+    for columns, words, limits, given in (
+        (conflict.lower_bounds, "at least", model.lower, case.declaration.lower),
+        (conflict.upper_bounds, "at most", model.upper, case.declaration.upper),
     ):
         for column in map(int, columns):
             why = f" (it is {kinds[column]})"
-            if kinds[column] in ("continuous", "integer"):
+            if given.get(unknowns[column]) == limits[column]:
+                why = " (its bound)"
+            elif kinds[column] in ("continuous", "integer"):
                 why = " (it is assumed non-negative)" * case.declaration.non_negative
             text = f"{case.named(unknowns[column])} must be {words} {figure(limits[column])}{why}."
             yield finding(unknowns[column], text)
@@ -91,7 +93,7 @@ def _hints(case: Case, conflict: analysis.Conflict) -> Iterator[str]:
             "Only the integer rules are at fault: with fractions allowed, the model has an answer. "
             "Look for an equation that whole numbers cannot meet exactly."
         )
-    if conflict.only_lower_bounds and case.declaration.non_negative:
+    if conflict.only_lower_bounds and case.declaration.non_negative and not case.declaration.lower:
         yield (
             "Only the assumed non-negativity stands in the way: with negative values allowed, the "
             "model has an answer. If some variables may be negative, give them a lower bound of "

@@ -1,11 +1,12 @@
 """What one solve leaves for the next solve of much the same model to start from."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sheetopt.model.model import Floats, Model
+from sheetopt.model.model import Floats, Model, Origin
 from sheetopt.solver.problem import Problem
 
 _DEVEX = 1
@@ -15,20 +16,18 @@ class Memory:
     """Only ever a starting point: what is found from it is checked like any other answer."""
 
     def __init__(self) -> None:
-        self.answer: dict[int, float] = {}  # by the origins of the variables
+        self.answer: dict[Origin, float] = {}  # by the origins of the variables
         self._basis: Any = None
         self._shape: tuple[bytes, int] | None = None
 
     def starting_from_answer(self, model: Model) -> Model:
         if not self.answer:
             return model
-        origins = model.column_origins[: model.variable_count]
-        start = list(map(self.answer.get, origins, model.start.tolist()))
+        start = list(map(self.answer.get, _origins(model), model.start.tolist()))
         return replace(model, start=np.array(start, np.float64))
 
     def keep_answer(self, model: Model, values: Floats) -> None:
-        origins = model.column_origins[: model.variable_count]
-        self.answer = dict(zip(origins, values.tolist(), strict=True))
+        self.answer = dict(zip(_origins(model), values.tolist(), strict=True))
 
     def before(self, highs: Any, problem: Problem) -> None:
         if self._basis is not None and self._shape == _shape(problem):
@@ -40,6 +39,10 @@ class Memory:
         basis = highs.getBasis()
         if basis.valid:
             self._basis, self._shape = basis, _shape(problem)
+
+
+def _origins(model: Model) -> Iterator[Origin]:
+    return map(model.column_origins.__getitem__, range(model.variable_count))
 
 
 def _shape(problem: Problem) -> tuple[bytes, int]:

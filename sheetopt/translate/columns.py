@@ -32,8 +32,11 @@ def read_columns(
     if declaration.non_negative:
         columns.lower[: len(declaration.variables)] = 0
         columns.lower[list(_explicitly_bounded(variables, sides))] = -np.inf
+    for bounds, given in ((columns.lower, declaration.lower), (columns.upper, declaration.upper)):
+        bounds[[variables[cell].column for cell in given]] = list(given.values())
     for rule in declaration.rules:
-        members = [variables[cell].column for cell in rule.cells]
+        lifted = declaration.lower if rule.kind == "non-negative" else ()
+        members = [variables[cell].column for cell in rule.cells if cell not in lifted]
         if rule.kind in ("SOS1", "SOS2", "SOS3"):
             columns.ordered_sets.append(_ordered_set(evaluator, rule, members))
             continue

@@ -31,7 +31,8 @@ class ColumnOrigins(Sequence[Cell]):
         return len(self._variables) + len(self._defined)
 
     def __getitem__(self, column: Any) -> Any:
-        return self._cells[column]
+        is_variable = isinstance(column, int) and 0 <= column < len(self._variables)
+        return self._variables[column] if is_variable else self._cells[column]
 
     @cached_property
     def _cells(self) -> list[Cell]:

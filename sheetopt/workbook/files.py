@@ -7,9 +7,11 @@ import stat
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from sheetopt.errors import SheetoptError
+
+T = TypeVar("T")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -82,7 +84,7 @@ def _explain(error: OSError) -> str:
     return f"{error.strerror or error}. Choose another place with -o."
 
 
-def replace_file(path: Path, write: Callable[[BinaryIO], object]) -> None:
+def replace_file(path: Path, write: Callable[[BinaryIO], T]) -> T:
     """Write beside the target and rename, so that a failure leaves the old file whole."""
     check_writable(path)
     target = Path(os.path.realpath(path))
@@ -91,10 +93,11 @@ def replace_file(path: Path, write: Callable[[BinaryIO], object]) -> None:
         with draft.open("xb") as stream:
             if target.exists():
                 shutil.copymode(target, draft)
-            write(stream)
+            result = write(stream)
             stream.flush()
             os.fsync(stream.fileno())
         os.replace(draft, target)
+        return result
     except OSError as error:
         raise SheetoptError(f"Cannot write {path}: {_explain(error)}") from None
     finally:

@@ -24,7 +24,12 @@ _TEXT_KINDS = {
 
 
 def open_file(path: Path) -> XlsxFile:
-    data, title = read_bytes(path), str(path)
+    return open_bytes(read_bytes(path), path)
+
+
+def open_bytes(data: bytes, path: Path) -> XlsxFile:
+    """The path is only for messages."""
+    title = str(path)
     if data.startswith(b"PK"):
         return _open_archive(data, title)
     if _XLS.match(data):

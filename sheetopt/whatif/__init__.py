@@ -1,0 +1,1 @@
+"""Changing a loaded model and solving it again."""
