@@ -13,7 +13,7 @@ from sheetopt.translate.verify import Referee, Verdict, broken_rules
 from sheetopt.wording import listing
 
 
-def review_model(case: Case) -> Review:
+def review_model(case: Case, max_blocks: int | None = None) -> Review:
     declaration, model, algebra = case.declaration, case.model, Algebra(case)
     problem_class, nonlinear = solver.classify(model)
     verdict = _as_it_stands(case)
