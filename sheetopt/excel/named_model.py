@@ -19,7 +19,7 @@ from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.formula import syntax
 from sheetopt.formula.compiler import find_name
-from sheetopt.formula.tokens import CORNER, tokenize
+from sheetopt.formula.tokens import tokenize
 from sheetopt.job import Job
 from sheetopt.parse_ranges import Site
 from sheetopt.workbook.additions import Additions
@@ -33,13 +33,9 @@ _AREAS_IN_A_NAME = 80  # the longest address has 90 characters, and a name may h
 
 def address_lists(book: Workbook, areas: list[Area]) -> list[str]:
     """The areas as absolute addresses, in as many lists as it takes names to hold them."""
-    texts = [book.sheets[area.sheet].prefix + _anchored(area) for area in areas]
+    texts = [book.sheets[area.sheet].prefix + area.anchored() for area in areas]
     starts = range(0, len(texts), _AREAS_IN_A_NAME)
     return [",".join(texts[start : start + _AREAS_IN_A_NAME]) for start in starts]
-
-
-def _anchored(area: Area) -> str:
-    return CORNER.sub(r"$\2", area.a1())
 
 
 class NamedModel:

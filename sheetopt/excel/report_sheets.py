@@ -15,7 +15,7 @@ from sheetopt.report.sheets import report_sheets
 from sheetopt.wording import listing
 from sheetopt.workbook.additions import REPORT_MARK, Look, NewCell, NewSheet, earlier_reports
 from sheetopt.workbook.address import Area, Cell, a1, cell_at
-from sheetopt.workbook.book import Grid, Sheet, Workbook
+from sheetopt.workbook.book import Workbook, sheet_prefix
 from sheetopt.workbook.values import Constant
 from sheetopt.workbook.xlsx.looks import DESIGNS, Design
 
@@ -54,7 +54,7 @@ def _blank_sheet(live: Live, report: NewSheet) -> xlwings.Sheet:
         sheets[report.name].clear()
         return sheets[report.name]
     sheet = sheets.add(report.name, after=sheets[-1])
-    live.set_name(Sheet(report.name, Grid).prefix, REPORT_MARK, report.mark, hidden=True)
+    live.set_name(sheet_prefix(report.name), REPORT_MARK, report.mark, hidden=True)
     sheet.show_gridlines = False
     return sheet
 

@@ -19,7 +19,7 @@ class Plot(NamedTuple):
 
 
 def plot_of(columns: Columns, has_target: bool) -> Plot | None:
-    """None if there is nothing to draw. An objective that only meets a target is the last choice."""
+    """None if there is nothing to draw. An objective that only meets a target comes last."""
     objective = [columns.objective] if columns.objective else []
     choices = columns.watched + objective if has_target else objective + columns.watched
     y = next((column for column in choices if column.has_numbers), None)

@@ -18,6 +18,7 @@ TITLE = "Scenarios"
 _NOT_LIVE = "These figures do not follow later changes to the workbook."
 _CHART_SIZE = (480, 260)
 _CHART_ROWS = 19  # of 14 points or more, which is what a font of 10 points gets
+_LONGEST_TITLE = 120  # which even in emoji is within the 255 characters that Excel takes
 _TIE = 1e-9
 
 _Rows = list[list[NewCell]]
@@ -42,8 +43,8 @@ def sweep_sheet(
     chart = None
     if plot:
         areas = _in_table(plot, table, top) or _in_own_table(book, plot, rows)
-        titles = plot.title, plot.x.title, plot.y.title
-        chart = NewChart(plot.kind, *titles, *areas, corner, _CHART_SIZE, _limits(plot))
+        title, across, up = map(_as_title, (plot.title, plot.x.title, plot.y.title))
+        chart = NewChart(plot.kind, title, across, up, *areas, corner, _CHART_SIZE, _limits(plot))
     sheet = empty_sheet(book, SCENARIOS, scenarios[0].sheet, TITLE)
     return sheet._replace(rows=rows, widths=widths, chart=chart)
 
@@ -140,7 +141,12 @@ def _in_own_table(book: Workbook, plot: Plot, rows: _Rows) -> tuple[Area, Area, 
     )
 
 
+def _as_title(text: str) -> str:
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return text if len(text) <= _LONGEST_TITLE else f"{text[:_LONGEST_TITLE]}…"
+
+
 def _limits(plot: Plot) -> tuple[float, float] | None:
-    """Left to itself, Excel would often start the axis at 0, far from the values that were tried."""
+    """Left to itself, Excel would often start the axis at 0, far from the values tried."""
     steps = [x for x in plot.x.values if isinstance(x, float)]
     return (min(steps), max(steps)) if plot.kind == "lines" else None

@@ -131,3 +131,7 @@ class Area(NamedTuple):
     def a1(self) -> str:
         first = a1(self.first)
         return first if self.size == 1 else f"{first}:{a1(self.cell(self.size - 1))}"
+
+    def anchored(self) -> str:
+        """Such as `$B$4:$C$9`."""
+        return _ADDRESS.sub(r"$\1$\2", self.a1())

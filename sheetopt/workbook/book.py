@@ -98,10 +98,12 @@ class Sheet:
 
     @cached_property
     def prefix(self) -> str:
-        """The sheet's name as an address starts with it: `Plan!` or `'My plan'!`."""
-        if _NEEDS_NO_QUOTES.fullmatch(self.name):
-            return f"{self.name}!"
-        return "'" + self.name.replace("'", "''") + "'!"
+        return sheet_prefix(self.name)
+
+
+def sheet_prefix(name: str) -> str:
+    """A sheet's name as an address starts with it: `Plan!` or `'My plan'!`."""
+    return f"{name}!" if _NEEDS_NO_QUOTES.fullmatch(name) else "'" + name.replace("'", "''") + "'!"
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from sheetopt.workbook.imported import Style
+from sheetopt.workbook.number_formats import BUILT_IN_FORMATS
 from sheetopt.workbook.xls.records import Record
 
 _FIXED_COLOURS = 8  # the first of the palette appear again in front of it, and never change
@@ -12,21 +13,6 @@ C0C0C0 808080 9999FF 993366 FFFFCC CCFFFF 660066 FF8080 0066CC CCCCFF 000080 FF0
 800080 800000 008080 0000FF 00CCFF CCFFFF CCFFCC FFFF99 99CCFF FF99CC CC99FF FFCC99 3366FF 33CCCC
 99CC00 FFCC00 FF9900 FF6600 666699 969696 003366 339966 003300 333300 993300 993366 333399 333333
 """
-_NUMBER_FORMATS = {
-    **dict(enumerate(("General", "0", "0.00", "#,##0", "#,##0.00"))),
-    **dict(enumerate(('"$"#,##0_);("$"#,##0)', '"$"#,##0_);[Red]("$"#,##0)'), 5)),
-    **dict(enumerate(('"$"#,##0.00_);("$"#,##0.00)', '"$"#,##0.00_);[Red]("$"#,##0.00)'), 7)),
-    **dict(enumerate(("0%", "0.00%", "0.00E+00", "# ?/?", "# ??/??", "mm-dd-yy", "d-mmm-yy"), 9)),
-    **dict(enumerate(("d-mmm", "mmm-yy", "h:mm AM/PM", "h:mm:ss AM/PM", "h:mm", "h:mm:ss"), 16)),
-    22: "m/d/yy h:mm",
-    # East Asian dates and times, whose wording depends on the reader's language.
-    **dict.fromkeys((*range(27, 32), *range(34, 37), *range(50, 59)), "mm-dd-yy"),
-    **dict(enumerate(("h:mm", "h:mm:ss"), 32)),
-    **dict(enumerate(("#,##0_);(#,##0)", "#,##0_);[Red](#,##0)"), 37)),
-    **dict(enumerate(("#,##0.00_);(#,##0.00)", "#,##0.00_);[Red](#,##0.00)"), 39)),
-    **dict(enumerate(("#,##0", '"$"#,##0', "#,##0.00", '"$"#,##0.00'), 41)),
-    **dict(enumerate(("mm:ss", "[h]:mm:ss", "mm:ss.0", "##0.0E+0", "@"), 45)),
-}
 _ALIGNMENTS: dict[int, Literal["left", "center", "right"]] = {1: "left", 2: "center", 3: "right"}
 _MISSING_FONT = 4  # no font has this number
 _ITALIC, _WRAP, _SOLID, _BOLD = 0x02, 0x08, 1, 600
@@ -44,7 +30,7 @@ class _Font(NamedTuple):
 class Styles:
     def __init__(self) -> None:
         self._fonts: list[_Font] = []
-        self._formats = dict(_NUMBER_FORMATS)
+        self._formats = dict(BUILT_IN_FORMATS)
         self._colours = _PALETTE.split()[:_FIXED_COLOURS] + _PALETTE.split()
         self._records: list[tuple[int, ...]] = []
 

@@ -6,7 +6,7 @@ them afresh when it saves.
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import count
 
 from sheetopt.errors import SheetoptError
@@ -15,7 +15,9 @@ from sheetopt.workbook.address import SHEET_STEP, Cell
 from sheetopt.workbook.book import DefinedName, Workbook
 from sheetopt.workbook.xlsx import old_sheet
 from sheetopt.workbook.xlsx.cell_styles import CellStyles
+from sheetopt.workbook.xlsx.chart import ChartWriter
 from sheetopt.workbook.xlsx.draft import Draft
+from sheetopt.workbook.xlsx.drawing import add_chart
 from sheetopt.workbook.xlsx.looks import style_of
 from sheetopt.workbook.xlsx.markup import quoted, spliced
 from sheetopt.workbook.xlsx.names import patch_names
@@ -42,6 +44,10 @@ class Adder:
         self._parts = sheet_parts
         self._cell_styles = cache(lambda number: CellStyles(sheet_xml(number)))
 
+    @cached_property
+    def _styles(self) -> Styles:
+        return Styles(self._draft)
+
     def apply(self, additions: Additions) -> None:
         draft = self._draft
         marks = self._write_sheets(additions.sheets) if additions.sheets else []
@@ -52,19 +58,18 @@ class Adder:
     def _write_sheets(self, sheets: Sequence[NewSheet]) -> list[DefinedName]:
         """Returns the name that marks each."""
         self._clear([sheet.replaces for sheet in sheets if sheet.replaces is not None])
-        styles = Styles(self._draft)
-        writer = self._writer(sheets, styles)
+        writer = self._writer(sheets)
         numbers = count(len(self._book.sheets))
         marks = []
         for sheet in sheets:
             if sheet.replaces is None:
                 number = next(numbers)
-                self._append(sheet.name, writer.contents(sheet, None, is_selected=False))
+                self._append(sheet, writer)
             else:
                 number = sheet.replaces
-                self._replace(number, sheet, writer)
+                self._replace(number, sheet._replace(name=self._book.sheets[number].name), writer)
             marks.append(DefinedName(REPORT_MARK, number, sheet.mark))
-        styles.save()
+        self._styles.save()
         return marks
 
     def _clear(self, numbers: Sequence[int]) -> None:
@@ -73,34 +78,46 @@ class Adder:
             old_sheet.check_replaceable(self._draft, part, self._book.sheets[number].name, parts)
         self._draft.detach(parts)
 
-    def _writer(self, sheets: Sequence[NewSheet], styles: Styles) -> SheetWriter:
+    def _writer(self, sheets: Sequence[NewSheet]) -> SheetWriter:
         names = [sheet.name for sheet in self._book.sheets]
         for sheet in sheets:
             if sheet.replaces is None:
                 _check_name(sheet.name, names)
                 names.append(sheet.name)
-        format_of_style = cache(styles.number_format)
+        style = partial(style_of, styles=self._styles, is_strict=self._draft.is_strict)
+        return SheetWriter(names, style, self._number_format, self._styles.font_size)
 
-        def number_format(cell: Cell) -> int:
-            if (number := cell // SHEET_STEP) not in self._parts:
-                return GENERAL
-            return format_of_style(self._cell_styles(number).of(cell))
+    def _number_format(self, cell: Cell) -> int:
+        if (number := cell // SHEET_STEP) not in self._parts:
+            return GENERAL
+        return self._styles.number_format(self._cell_styles(number).of(cell))
 
-        style = partial(style_of, styles=styles, is_strict=self._draft.is_strict)
-        return SheetWriter(names, style, number_format, styles.font_size)
+    def _format_code(self, cell: Cell) -> str:
+        return self._styles.format_code(self._number_format(cell))
+
+    def _document(self, part: str, sheet: NewSheet, contents: str) -> str:
+        """The sheet's whole XML. Its chart, if it has one, goes into the package."""
+        if sheet.chart:
+            chart = ChartWriter(sheet, sheet.chart, self._format_code).contents()
+            contents += add_chart(self._draft, part, sheet.chart, chart)
+        return self._draft.document("worksheet", contents)
 
     def _replace(self, number: int, sheet: NewSheet, writer: SheetWriter) -> None:
         part = self._parts[number]
         code_name, was_selected = old_sheet.identity(self._draft, part)
         is_selected = was_selected and number == self._book.active_sheet
         contents = writer.contents(sheet, code_name, is_selected)
-        self._draft.changes[part] = self._draft.document("worksheet", contents)
+        self._draft.changes[part] = self._document(part, sheet, contents)
 
-    def _append(self, name: str, contents: str) -> None:
+    def _append(self, sheet: NewSheet, writer: SheetWriter) -> None:
         draft = self._draft
         part = draft.free_part("worksheets/sheet", "1")
-        draft.add(part, "worksheet", draft.document("worksheet", contents))
-        link = draft.link(part, "worksheet")
+        contents = writer.contents(sheet, None, is_selected=False)
+        draft.add(part, "spreadsheetml.worksheet", self._document(part, sheet, contents))
+        self._list_sheet(sheet.name, draft.link(draft.main_part, part, "worksheet"))
+
+    def _list_sheet(self, name: str, link: str) -> None:
+        draft = self._draft
         text, root = draft.read(draft.main_part)
         listing = root.all("sheets")[0]
         sheet_id = _free_id([entry.attributes.get("sheetId", "") for entry in listing.all("sheet")])

@@ -1,13 +1,16 @@
-"""How each look of a new cell appears, as entries in the workbook's styles."""
+"""How new cells and charts appear, and the entries for the cells in the workbook's styles."""
 
 from typing import NamedTuple
 
-from sheetopt.workbook.additions import Look
+from sheetopt.workbook.additions import Look, NewChart
 from sheetopt.workbook.xlsx.markup import quoted
 from sheetopt.workbook.xlsx.styles import GENERAL, Styles
 
-_ACCENT, _GREY, _LINK, _INK = "1F4E79", "6B7280", "0563C1", "000000"
-_LIGHT_FILL, _AMBER, _RULE, _LIGHT_RULE = "E8EEF5", "FFF2CC", "8EA3BA", "DDE1E6"
+_ACCENT, GREY, _LINK, _INK = "1F4E79", "6B7280", "0563C1", "000000"
+_LIGHT_FILL, _AMBER, RULE, LIGHT_RULE = "E8EEF5", "FFF2CC", "8EA3BA", "DDE1E6"
+# After the first, Okabe and Ito's colours, which colour-blind readers can tell apart.
+CHART_COLOURS = (_ACCENT, "E69F00", "009E73", "D55E00", "56B4E9", "CC79A7", _INK, "F0E442")
+_CROWDED = 60  # points on a line
 
 
 class Design(NamedTuple):
@@ -20,17 +23,22 @@ class Design(NamedTuple):
     wraps: bool = False
 
 
-_HEADING = Design(bold=True, fill=_LIGHT_FILL, rule=_RULE, side="left", wraps=True)
+_HEADING = Design(bold=True, fill=_LIGHT_FILL, rule=RULE, side="left", wraps=True)
 DESIGNS: dict[Look, Design] = {
     "plain": Design(),
     "title": Design(bold=True, size=16, side="left"),
-    "note": Design(colour=_GREY, side="left"),
+    "note": Design(colour=GREY, side="left"),
     "section": Design(bold=True, size=12, colour=_ACCENT, side="left"),
     "heading": _HEADING,
     "number heading": _HEADING._replace(side="right"),
-    "body": Design(rule=_LIGHT_RULE),
-    "marked": Design(rule=_LIGHT_RULE, fill=_AMBER),
+    "body": Design(rule=LIGHT_RULE),
+    "marked": Design(rule=LIGHT_RULE, fill=_AMBER),
 }
+
+
+def marker_size(chart: NewChart) -> int:
+    """Even a crowded line needs markers, or a point between two gaps would not show."""
+    return 6 if chart.x.size <= _CROWDED else 2
 
 
 class Appearance(NamedTuple):

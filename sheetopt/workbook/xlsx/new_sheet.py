@@ -49,7 +49,7 @@ class SheetWriter:
         self._style = style
 
     def contents(self, sheet: NewSheet, code_name: str | None, is_selected: bool) -> str:
-        """All that goes inside `<worksheet>`."""
+        """All that goes inside `<worksheet>`, up to where a drawing goes."""
         height, width = len(sheet.rows), max(map(len, sheet.rows), default=0)
         _check_size(sheet.name, height, max(width, len(sheet.widths)))
         self._links = []
@@ -84,7 +84,9 @@ class SheetWriter:
         if value is None or value == "":  # even empty text would stop its neighbour running on
             if look == "plain":
                 return ""
-            return f'<c r="{address}" s="{self._style(look, False, False, None)}"/>'
+            # A chart's axis takes the format of its first cell, blank or not.
+            kept = None if like is None else self._number_format_of(like)
+            return f'<c r="{address}" s="{self._style(look, False, False, kept)}"/>'
         is_link = link is not None and self._add_link(address, link)
         if isinstance(value, str):
             style = self._style(look, is_link, value.startswith(_NEEDS_QUOTE), None)

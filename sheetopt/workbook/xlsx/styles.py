@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 
+from sheetopt.workbook.number_formats import BUILT_IN_FORMATS
 from sheetopt.workbook.xlsx.draft import Draft
 from sheetopt.workbook.xlsx.markup import Node, Splice, outline, spliced
 
@@ -81,6 +82,10 @@ class Styles:
         built_in = int(stored) < _FIRST_CUSTOM_FORMAT and int(stored) != _TEXT_FORMAT
         return int(stored) if built_in else GENERAL
 
+    def format_code(self, number_format: int) -> str:
+        """The text of the number format with this id."""
+        return self._codes.get(str(number_format)) or BUILT_IN_FORMATS.get(number_format, "General")
+
     @property
     def font_name(self) -> str:
         return self._usual_font("name", "Calibri")
@@ -107,9 +112,9 @@ def _styles_part(draft: Draft) -> str:
     part = next((link.part for link in links if link.kind == "styles"), None)
     if part is None:
         part = draft.free_part("styles", "")  # some readers look only for styles.xml
-        draft.link(part, "styles")
+        draft.link(draft.main_part, part, "styles")
     if not draft.package.has(part):
-        draft.add(part, "styles", draft.document("styleSheet", _NORMAL))
+        draft.add(part, "spreadsheetml.styles", draft.document("styleSheet", _NORMAL))
     return part
 
 
