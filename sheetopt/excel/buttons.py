@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from sheetopt.examples import example_paths
 from sheetopt.excel import colours, examples, marks, options, previous, reviewing, solving
 from sheetopt.excel.live import Live
 from sheetopt.excel.self_test import self_test
@@ -30,6 +31,6 @@ BUTTONS: dict[str, Button] = {
     "self_test": self_test,
     **{
         f"example_{path.stem}": partial(examples.open_example, path=path)
-        for path in examples.paths()
+        for path in example_paths()
     },
 }
