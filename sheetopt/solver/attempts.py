@@ -30,15 +30,19 @@ def _scip(problem: Problem, watch: Watch) -> Outcome:
 
 
 def _highs(**options: highs.Option) -> Callable[[Problem, Watch], Outcome]:
-    return partial(highs.solve, options=options)
+    return partial(highs.solve, options=options, tuned=True)
 
 
 def _refined(engine: Callable[[Problem, Watch], Outcome]) -> Attempt:
-    return Attempt(lambda problem, watch: active_set.refine(problem, engine(problem, watch), watch))
+    def solve(problem: Problem, watch: Watch) -> Outcome:
+        outcome = engine(problem, watch)
+        return outcome if outcome.cause else active_set.refine(problem, outcome, watch)
+
+    return Attempt(solve)
 
 
 LINEAR = (
-    Attempt(highs.solve),
+    Attempt(_highs()),
     Attempt(_highs(**highs.TIGHT, presolve="off", infinite_bound=np.inf)),
     Attempt(_highs(**highs.TIGHT), scaled=False),
     Attempt(_highs(**highs.TIGHT, solver="ipm")),
@@ -46,7 +50,7 @@ LINEAR = (
 )
 
 INTEGER = (
-    Attempt(highs.solve),
+    Attempt(_highs()),
     Attempt(_scip, indicators=True),
     Attempt(_highs(**highs.TIGHT, presolve="off")),
     Attempt(_scip, scaled=False, indicators=True),
@@ -59,7 +63,7 @@ SCIP_QUADRATIC = (_refined(_scip),)
 
 def linear(warm: highs.WarmStart | None) -> tuple[Attempt, ...]:
     """A start can lead the first attempt astray, so the usual first attempt still follows it."""
-    return (Attempt(partial(highs.solve, warm=warm)), *LINEAR) if warm else LINEAR
+    return (Attempt(partial(highs.solve, warm=warm, tuned=True)), *LINEAR) if warm else LINEAR
 
 
 def quadratic(problem: Problem) -> tuple[Attempt, ...]:

@@ -118,3 +118,4 @@ class Outcome(NamedTuple):
     values: Floats | None = None
     bound: float = -np.inf
     prices: Floats | None = None  # for each row, the objective's change per unit of its limit
+    cause: str = ""  # why no proof should be looked for, if one of the user's options says so

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetopt.log import say
 from sheetopt.model.model import Floats, Model
 from sheetopt.solver import attempts, big_m, reformulations
 from sheetopt.solver.answers import Answers
@@ -18,6 +19,7 @@ from sheetopt.solver.problem import Contradiction, Outcome, Problem
 from sheetopt.solver.solution import Solution, Status
 from sheetopt.solver.unboundedness import has_ray
 from sheetopt.solver.watch import Watch
+from sheetopt.wording import counted
 
 _SMALL = 20_000  # entries up to which a second opinion is cheap
 _UNPROVEN = "the model's numbers differ too much in size for the solver to reach a proof"
@@ -42,6 +44,7 @@ class Search:
         self._attempts = ways
         self._bounds: list[_Bound] = []
         self._has_ray: bool | None = None
+        self.cause = ""  # why the user's engine options have ended the search, if they have
 
     def run(self) -> Solution:
         try:
@@ -57,7 +60,7 @@ class Search:
                 out_of_time = self._watch.should_stop()
             if self._has_ray:
                 return self._without_optimum()
-            if out_of_time or self._is_settled():
+            if out_of_time or self.cause or self._is_settled():
                 break
         return self._conclude()
 
@@ -81,7 +84,8 @@ class Search:
             self._bounds.append(_Bound(math.inf))
             return
         problem = step.problem
-        outcome = attempt.engine(problem, self._watch) if problem.width else _NOTHING_LEFT
+        outcome = self._run(attempt, problem) if problem.width else _NOTHING_LEFT
+        self.cause = outcome.cause
         point = None if outcome.values is None else self._answers.add(step.undo(outcome.values))
         trusted = attempt.indicators or not big_m.may_mislead(problem)
         if bound := _claim(problem, outcome, point, attempt.scaled):
@@ -91,6 +95,18 @@ class Search:
         if doubtful and self._has_ray is None and not self._watch.reason_to_stop():
             worthwhile = outcome.status != "infeasible" or self._is_small()
             self._has_ray = has_ray(self._problem, self._watch) if worthwhile else None
+
+    def _run(self, attempt: Attempt, problem: Problem) -> Outcome:
+        watch = self._watch
+        began, runs = watch.seconds, len(watch.engines)
+        outcome = attempt.engine(problem, watch)
+        engine = watch.engines[-1] if len(watch.engines) > runs else "The solver"
+        say(
+            f"{engine} on {counted(problem.width, 'column')} and "
+            f"{counted(problem.rows.height, 'row')}: {outcome.status} "
+            f"after {watch.seconds - began:.2f} s"
+        )
+        return outcome
 
     def _is_small(self) -> bool:
         return len(self._problem.rows.values) <= _SMALL
@@ -153,7 +169,7 @@ class Search:
         refuted = start is not None and start.within(1e-6)
         if any(claim.trusted for claim in self._infeasible_claims()) and not refuted:
             return self._solution("infeasible")
-        reason = self._watch.reason_to_stop() or _UNPROVEN
+        reason = self._watch.reason_to_stop() or self.cause or self._why_unproven()
         if self._is_within_gap() and not self._watch.interrupted:
             reason = "the answer is within the allowed gap"
         point = self._answers.last_resort()
@@ -162,10 +178,16 @@ class Search:
         gap = self._watch.gap(point.score, self.lower_bound())
         return self._solution("feasible", point, gap if 0 < gap < math.inf else None, reason)
 
+    def _why_unproven(self) -> str:
+        if self._watch.settings.engine_options:
+            return "the solver reached no proof under the --option settings, so try without them"
+        return _UNPROVEN
+
     def _solution(
         self, status: Status, point: Point | None = None, gap: float | None = None, reason: str = ""
     ) -> Solution:
-        return conclude(self._model, self._watch, self._name, status, point, gap, reason)
+        solution = conclude(self._model, self._watch, self._name, status, point, gap, reason)
+        return replace(solution, warnings=solution.warnings + self._watch.unused_options())
 
 
 _NOTHING_LEFT = Outcome("optimal", np.zeros(0), 0.0, np.zeros(0))

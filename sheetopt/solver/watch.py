@@ -5,10 +5,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from sheetopt.model.model import Model
 from sheetopt.solver.solution import Progress, Settings
+
+if TYPE_CHECKING:
+    from sheetopt.solver.engines.tuning import Owner, Tuning
 
 T = TypeVar("T")
 
@@ -53,6 +56,7 @@ class Watch:
         self._finishing = False
         self._best = math.inf
         self._bound = -math.inf
+        self.engines: list[Owner] = []  # those that have searched the model, run by run
 
     @property
     def seconds(self) -> float:
@@ -98,6 +102,22 @@ class Watch:
     def note(self, best: float, bound: float) -> None:
         """Record an engine's scores for the next progress report."""
         self._best, self._bound = best, bound
+
+    def tuning_for(self, engine: "Owner") -> "Tuning | None":
+        """The user's options for an engine that is about to search the model itself."""
+        self.engines.append(engine)
+        if not self.settings.engine_options:
+            return None
+        from sheetopt.solver.engines.tuning import Tuning
+
+        return Tuning(self.settings.engine_options, engine)
+
+    def unused_options(self) -> tuple[str, ...]:
+        if not self.settings.engine_options:
+            return ()
+        from sheetopt.solver.engines.tuning import unused
+
+        return unused(self.settings.engine_options, self.engines)
 
     @contextmanager
     def allowing(self, seconds: float, *, finishing: bool = False) -> Iterator[None]:

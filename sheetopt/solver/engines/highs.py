@@ -1,6 +1,7 @@
 """HiGHS, for linear, integer linear and convex quadratic problems."""
 
 import math
+import sys
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -29,6 +30,14 @@ _ALWAYS: Mapping[str, Option] = {
 _Status = highspy.HighsModelStatus
 _Event = highspy.cb.HighsCallbackType
 
+_LIMITS = {
+    _Status.kTimeLimit: ["time_limit"],
+    _Status.kIterationLimit: [f"{way}_iteration_limit" for way in ("simplex", "ipm", "qp", "pdlp")],
+    _Status.kSolutionLimit: [
+        f"mip_max_{what}" for what in ("nodes", "stall_nodes", "leaves", "improving_sols")
+    ],
+}
+
 
 class WarmStart(Protocol):
     """Sees HiGHS with the problem loaded, before it runs and after it has ended."""
@@ -43,7 +52,11 @@ def solve(
     watch: Watch,
     options: Mapping[str, Option] | None = None,
     warm: WarmStart | None = None,
+    tuned: bool = False,
 ) -> Outcome:
+    """Only a search of the model itself is `tuned` by the user's options. Checks never are."""
+    tuning = watch.tuning_for("HiGHS") if tuned else None
+    chosen = tuning.values(watch.seconds_left(), problem.unit) if tuning else {}
     highs = highspy.Highs()
     # Its quadratic method can cycle for ever.
     steps = 1000 + 20 * (problem.width + problem.rows.height)
@@ -56,6 +69,7 @@ def solve(
         warm.before(highs, problem)
     listener = _Listener(problem, watch)
     listener.attach(highs)
+    _tune(highs, chosen)
 
     def run() -> None:
         highs.run()
@@ -65,7 +79,30 @@ def solve(
         return Outcome("stopped", listener.best, listener.bound)
     if warm:
         warm.after(highs, problem)
-    return _outcome(highs, problem)
+    outcome = _outcome(highs, problem)
+    return tuning.judge(outcome, _limits_reached(highs, problem, watch)) if tuning else outcome
+
+
+def _tune(highs: Any, chosen: Mapping[str, Option]) -> None:
+    """Its console is standard output, so the log goes by way of the listener."""
+    if not chosen:
+        return
+    logs = chosen.get("output_flag", chosen.get("log_to_console", False))
+    highs.setOptionValue("log_to_console", False)
+    for name, value in chosen.items():
+        if name not in ("output_flag", "log_to_console"):
+            highs.setOptionValue(name, value)
+    if logs and chosen.get("log_to_console", True):
+        highs.setOptionValue("output_flag", True)
+        highs.startCallback(_Event.kCallbackLogging)
+
+
+def _limits_reached(highs: Any, problem: Problem, watch: Watch) -> list[str]:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kOptimal and problem.integer.any():
+        is_open = info.objective_function_value - info.mip_dual_bound > 1e-6
+        return ["mip_rel_gap", "mip_abs_gap"] if is_open else []
+    return [] if watch.should_stop() else _LIMITS.get(status, [])
 
 
 def load(highs: Any, problem: Problem) -> bool:
@@ -109,7 +146,7 @@ def _outcome(highs: Any, problem: Problem) -> Outcome:
     values = np.array(solution.col_value) if solution.value_valid else None
     ended = status == _Status.kOptimal
     if problem.integer.any():
-        sound = ended or status in (_Status.kTimeLimit, _Status.kInterrupt)
+        sound = ended or status in (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
         bound = highs.getInfo().mip_dual_bound if sound else -math.inf
         return Outcome("optimal" if ended else "stopped", values, bound)
     prices = np.array(solution.row_dual) if solution.dual_valid else None
@@ -141,7 +178,11 @@ class _Listener:
     def stop(self) -> None:
         self._stopping = True
 
-    def _hear(self, event: int, _message: str, news: Any, reply: Any, _data: None) -> None:
+    def _hear(self, event: int, message: str, news: Any, reply: Any, _data: None) -> None:
+        if event == int(_Event.kCallbackLogging):
+            if sys.stderr is not None:  # which it is in a program without a console
+                sys.stderr.write(message)
+            return
         if event == int(_Event.kCallbackMipImprovingSolution):
             self.best = np.array(news.mip_solution)
             return

@@ -2,10 +2,10 @@
 
 import ctypes
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyscipopt
@@ -15,20 +15,53 @@ from sheetopt.solver.problem import Outcome, Problem
 from sheetopt.solver.watch import Watch
 
 _INFINITY = 1e20
+_LIMITS = {
+    "timelimit": ["time", "softtime"],
+    "nodelimit": ["nodes"],
+    "totalnodelimit": ["totalnodes"],
+    "stallnodelimit": ["stallnodes"],
+    "memlimit": ["memory"],
+    "gaplimit": ["gap", "absgap"],
+    "sollimit": ["solutions"],
+    "bestsollimit": ["bestsol"],
+    "restartlimit": ["restarts"],
+}
 
 
-def solve(problem: Problem, watch: Watch) -> Outcome:
+class Steering(Protocol):
+    """Sees SCIP with the problem loaded, and with its variables by column, before it runs."""
+
+    def attach(self, scip: Any, variables: Mapping[int, Any]) -> None: ...
+
+
+def solve(problem: Problem, watch: Watch, steering: Steering | None = None) -> Outcome:
+    tuning = watch.tuning_for("SCIP")
     if _exceeds_its_numbers(problem):
         return Outcome("stopped")
     scip = new_model()
     columns = _load(scip, problem)
     scip.setParam("limits/time", min(watch.seconds_left(), _INFINITY))
     _follow(scip, problem, watch)
+    if tuning:
+        scip.setParams(tuning.values(watch.seconds_left(), problem.unit))
+    if steering:
+        steering.attach(scip, dict(enumerate(columns)))
     try:
         if not watch.run_engine(scip.optimizeNogil, lambda: interrupt(scip)):
             return Outcome("stopped")
     except Exception:  # PySCIPOpt has no narrower type for "numerical trouble"
         return Outcome("stopped")
+    outcome = _outcome(scip, columns)
+    return tuning.judge(outcome, limits_reached(scip, watch)) if tuning else outcome
+
+
+def limits_reached(scip: Any, watch: Watch) -> list[str]:
+    """The options that could have ended the run as it did."""
+    names = [] if watch.should_stop() else _LIMITS.get(scip.getStatus(), [])
+    return [f"limits/{name}" for name in names]
+
+
+def _outcome(scip: Any, columns: list[Any]) -> Outcome:
     status = scip.getStatus()
     if status == "infeasible":
         return Outcome("infeasible")

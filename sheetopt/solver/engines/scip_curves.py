@@ -28,7 +28,7 @@ class Loader:
         self.faithful = True  # false once SCIP has been given a number that it will misread
         self._scip, self._source = scip, source
         self._units = _units(source, sizes)
-        self._variables: dict[int, Any] = {}
+        self.variables: dict[int, Any] = {}
         self._unwritten: list[Curve] = []
 
     def load(self, aim: Aim) -> None:
@@ -51,24 +51,24 @@ class Loader:
     def values(self) -> Floats:
         values = np.zeros(self._source.width)
         for column in range(len(values)):
-            if column in self._variables:
-                values[column] = self._scip.getVal(self._variables[column]) * self._units[column]
+            if column in self.variables:
+                values[column] = self._scip.getVal(self.variables[column]) * self._units[column]
             else:
                 factors = self._source.curves[column].arguments
                 values[column] = math.prod(value_at(each, values) for each in factors)
         return values
 
     def _variable(self, column: int) -> Any:
-        if column not in self._variables:
+        if column not in self.variables:
             source, unit = self._source, self._units[column]
             low, high = source.lower[column], source.upper[column]
             kind = "C" if not source.integer[column] else "B" if (low, high) == (0, 1) else "I"
-            self._variables[column] = self._scip.addVar(
+            self.variables[column] = self._scip.addVar(
                 vtype=kind, lb=_limit(low / unit), ub=_limit(high / unit)
             )
             if column in source.curves:
                 self._unwritten.append(source.curves[column])
-        return self._variables[column]
+        return self.variables[column]
 
     def _linear(self, form: Form) -> Any:
         terms = (w * self._units[c] * self._variable(c) for c, w in form.terms.items())
@@ -132,7 +132,7 @@ class Loader:
         self._scip.setObjective(objective)
 
     def _add_curve(self, curve: Curve) -> None:
-        unit, result = self._units[curve.column], self._variables[curve.column]
+        unit, result = self._units[curve.column], self.variables[curve.column]
         first, last = curve.arguments[0], curve.arguments[-1]
         push = curve.push
         if curve.operation == "divide" and not _stays_off_its_pole(curve):

@@ -7,7 +7,7 @@ from typing import Any
 import pyscipopt
 
 from sheetopt.solver.engines.aim import Aim
-from sheetopt.solver.engines.scip import interrupt, new_model
+from sheetopt.solver.engines.scip import Steering, interrupt, limits_reached, new_model
 from sheetopt.solver.engines.scip_curves import INFINITY, Loader
 from sheetopt.solver.problem import Outcome
 from sheetopt.solver.rewrites.formulation import Formulation
@@ -15,9 +15,14 @@ from sheetopt.solver.watch import Watch
 
 
 def solve(
-    source: Formulation, watch: Watch, aim: Aim, enough: Callable[[float, float], bool]
+    source: Formulation,
+    watch: Watch,
+    aim: Aim,
+    enough: Callable[[float, float], bool],
+    steering: Steering | None = None,
 ) -> Outcome:
     """`enough` hears the best score and the bound as they change, and can end the search."""
+    tuning = watch.tuning_for("SCIP")
     scip = new_model()
     scip.setParam("propagating/obbt/dualfeastol", 1e-7)  # or its LP solver prints complaints
     # With these, its presolve has discarded the optimum of a model with unbounded indicators.
@@ -41,6 +46,10 @@ def solve(
     def run() -> None:
         loader.load(aim)
         _set_limits(scip, watch, aim, source.score.constant)
+        if tuning:
+            scip.setParams(tuning.values(watch.seconds_left(), aim.score_unit))
+        if steering:
+            steering.attach(scip, loader.variables)
         events = pyscipopt.SCIP_EVENTTYPE  # the first node alone can take minutes
         scip.attachEventHandlerCallback(hear, [events.NODESOLVED, events.DUALBOUNDIMPROVED])
         scip.optimizeNogil()
@@ -50,13 +59,18 @@ def solve(
             return Outcome("stopped")
     except Exception:  # PySCIPOpt has no narrower type for "numerical trouble"
         return Outcome("stopped")
+    outcome = _outcome(scip, loader, aim, bound())
+    return tuning.judge(outcome, limits_reached(scip, watch)) if tuning else outcome
+
+
+def _outcome(scip: Any, loader: Loader, aim: Aim, bound: float) -> Outcome:
     status = scip.getStatus()
     values = loader.values() if scip.getNSols() else None
     if not loader.faithful or status in ("unbounded", "inforunbd"):
         return Outcome("stopped", values)
     if status == "infeasible":
         return Outcome("infeasible", values, aim.cutoff)
-    return Outcome("optimal" if status in ("optimal", "gaplimit") else "stopped", values, bound())
+    return Outcome("optimal" if status in ("optimal", "gaplimit") else "stopped", values, bound)
 
 
 def _set_limits(scip: Any, watch: Watch, aim: Aim, constant: float) -> None:

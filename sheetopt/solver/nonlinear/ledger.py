@@ -30,6 +30,7 @@ class Ledger:
     def __init__(self, candidates: Candidates, watch: Watch) -> None:
         self.candidates = candidates
         self.unbounded = False
+        self.cause = ""  # why the user's engine options have ended the search, if they have
         self._watch = watch
         self._claims: list[_Claim] = []
 
@@ -71,7 +72,7 @@ class Ledger:
 
     def is_settled(self) -> bool:
         proven = self.unbounded or self.bound() == math.inf or self.is_optimal()
-        return proven or self.is_within_gap()
+        return proven or bool(self.cause) or self.is_within_gap()
 
     def is_extreme(self) -> bool:
         """Whether the best point lies where the global search's arithmetic cannot follow."""

@@ -53,6 +53,7 @@ class Prover:
         """One search. True if it has changed something, so that another could get further."""
         before = self._candidates.best()
         outcome = self._highs() if self._use_highs else self._scip()
+        self._ledger.cause = outcome.cause
         curved = bool(self._source.curves)
         # Where SCIP has finished, what is left between its point and ours is its tolerance.
         slack = PROVEN_GAP if curved and outcome.status == "optimal" else 0.0
@@ -94,13 +95,15 @@ class Prover:
         if solution.status == "unbounded":
             return Outcome("unbounded")
         if solution.values is None:
-            return Outcome("stopped")
+            return Outcome("stopped", cause=search.cause)
         values = solution.values[: self._source.width]
         # Beside a huge cost, such as a penalty of 1E+30, the engine cannot see ordinary ones.
         blur = 2e-15 * float(np.abs(model.cost[:-1]).max())
         if solution.status == "optimal":
             return Outcome("optimal", values, value_at(self._source.score, values) - blur)
-        return Outcome("stopped", values, search.lower_bound(trusted=True) - blur)
+        return Outcome(
+            "stopped", values, search.lower_bound(trusted=True) - blur, cause=search.cause
+        )
 
     def _scip(self) -> Outcome:
         from sheetopt.solver.engines import scip_global
@@ -147,6 +150,7 @@ class Prover:
         size = _score_size(model, best.columns)
         aim = self._aim(source, size)._replace(cutoff=-model.offset - 1e-8 * size, gap=1e-7 * size)
         outcome = scip_global.solve(source, self._watch, aim, lambda _score, _bound: False)
+        self._ledger.cause = outcome.cause
         if outcome.bound >= aim.cutoff:
             self._ledger.claim(level, curved=True)
         elif outcome.values is not None:

@@ -179,6 +179,8 @@ class _Strategy:
             return "the answer is within the allowed gap"
         if self._watch.interrupted:
             return self._watch.reason_to_stop()
+        if self._ledger.cause:
+            return self._ledger.cause
         if self._ledger.is_extreme():
             return (
                 "its numbers are so extreme that the objective may improve without limit, so look "
@@ -198,7 +200,7 @@ class _Strategy:
         self, status: Status, point: Point | None = None, gap: float | None = None, reason: str = ""
     ) -> Solution:
         solution = conclude(self._model, self._watch, self._name, status, point, gap, reason)
-        warnings = solution.warnings
+        warnings = solution.warnings + self._watch.unused_options()
         aims = point is not None and self._model.cost.any()
         if point and aims and (column := self._ledger.column_at_open_edge(point)) is not None:
             warnings += (open_edges.warning(self._model, column),)
