@@ -149,8 +149,8 @@ def _passing(array: Array, relation: str, _kind: type, operand: Scalar) -> list[
     return sorted(at for group in groups if test(array.at(group[0])) for at in group)
 
 
-def _groups(array: Array) -> dict[Hashable, list[int]]:
-    groups: dict[Hashable, list[int]] = {}
+def _groups(array: Array) -> dict[tuple[type, Scalar], list[int]]:
+    groups: dict[tuple[type, Scalar], list[int]] = {}
     for at, value in enumerate(array.values):
         groups.setdefault((type(value), value), []).append(at)
     return groups

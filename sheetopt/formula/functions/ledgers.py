@@ -46,7 +46,7 @@ class _Ledger:
     def window(self, criteria: list[Criterion], length: int) -> Window | None:
         key = tuple(criterion.key for criterion in criteria if criterion.key is not None)
         others = [(at, each) for at, each in enumerate(criteria) if not self._keyed[at]]
-        name = (key, *[(*each, type(each.operand)) for _, each in others])
+        name: tuple[object, ...] = (key, *[(*each, type(each.operand)) for _, each in others])
         order = self._groups[key]
         if others:
             if not key and name not in self._scans:  # criteria that may never come again

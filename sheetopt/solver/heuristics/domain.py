@@ -51,7 +51,8 @@ class Domain:
 
     def snapped(self, points: Floats) -> Floats:
         """Nearby points that the domain allows. A permutation follows the order of its values."""
-        result = np.clip(np.where(self.integer, np.rint(points), points), self.lower, self.upper)
+        rounded = np.where(self.integer, np.rint(points), points)
+        result: Floats = np.clip(rounded, self.lower, self.upper)
         for members in self.permutations:
             result[:, members] = points[:, members].argsort(kind="stable").argsort() + 1
         for ordered in self.sets:
