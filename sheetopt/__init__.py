@@ -14,6 +14,8 @@ from sheetopt.solver.solution import Progress
 
 if TYPE_CHECKING:
     from sheetopt.loaded import LoadedModel
+    from sheetopt.many import solve_many, sweep
+    from sheetopt.report.sweep import Reading, Scenario, Sweep, Tally
 
 __version__ = "0.1.0"
 __all__ = [
@@ -24,9 +26,13 @@ __all__ = [
     "Options",
     "Part",
     "Progress",
+    "Reading",
     "Result",
     "Review",
+    "Scenario",
     "SheetoptError",
+    "Sweep",
+    "Tally",
     "Variable",
     "Written",
     "check",
@@ -35,10 +41,17 @@ __all__ = [
     "load",
     "solve",
     "solve_all",
+    "solve_many",
+    "sweep",
 ]
 
 
-_ON_USE = {"LoadedModel": "sheetopt.loaded"}  # a plain solve starts sooner without them
+# A plain solve starts sooner without these.
+_ON_USE = {
+    "LoadedModel": "sheetopt.loaded",
+    **dict.fromkeys(("solve_many", "sweep"), "sheetopt.many"),
+    **dict.fromkeys(("Reading", "Scenario", "Sweep", "Tally"), "sheetopt.report.sweep"),
+}
 
 
 def __getattr__(name: str) -> object:

@@ -9,12 +9,13 @@ from sheetopt.declaration.declaration import Flags
 from sheetopt.destination import Destination
 from sheetopt.errors import SheetoptError
 from sheetopt.job import Job
-from sheetopt.matrix.recognise import is_matrix_file
+from sheetopt.matrix.recognise import is_matrix_file, require_workbook
 from sheetopt.options import (
     FilePath,
     FilePaths,
     ModelOptions,
     Texts,
+    check_count,
     flags_from,
     paths_from,
     reports_from,
@@ -92,7 +93,7 @@ def solve_all(
 
     The results come in sheet order. The time limit is for each model.
     """
-    _require_workbook(path, "--all")
+    require_workbook(Path(path), "--all")
     search = search_options(options, time_limit, gap, engine)
     outputs = Outputs(Destination(path, output, in_place), reports_from(report), write)
     job = outputs.open()
@@ -124,19 +125,24 @@ def load(
 
     flags = flags_from(model)
     if isinstance(file, str | PathLike):
-        _require_workbook(file, "load")
+        require_workbook(Path(file), "load")
         return LoadedModel(Job(Path(file)), Path(file), sheet, flags)
     return LoadedModel(Job(Path(name or "workbook"), file.read()), None, sheet, flags)
 
 
 def check(
-    path: FilePath, *, sheet: str | None = None, **model: Unpack[ModelOptions]
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    max_blocks: int | None = None,
+    **model: Unpack[ModelOptions],
 ) -> list[Review]:
     """Each model as it is understood, without solving it. If none is declared, a proposed one."""
     from sheetopt.checkup import review_workbook
 
-    _require_workbook(path, "check")
-    return review_workbook(Job(Path(path)), sheet, flags_from(model))
+    require_workbook(Path(path), "check")
+    check_count("--max-blocks", max_blocks)
+    return review_workbook(Job(Path(path)), sheet, flags_from(model), max_blocks)
 
 
 def define(
@@ -154,7 +160,7 @@ def define(
     """
     from sheetopt.checkup import store_declaration
 
-    _require_workbook(path, "define")
+    require_workbook(Path(path), "define")
     flags, destination = flags_from(model), Destination(path, output, in_place)
     job = Job(Path(path))
     target = destination.choose(job.file.suffix, "defined")
@@ -182,11 +188,3 @@ def convert(
         raise SheetoptError("There is nothing to convert. Give at least one input file.")
     sources = Sources(paths, quadratic, osl_bounds, sheet, flags_from(model))
     return convert_files(sources, Path(output))
-
-
-def _require_workbook(path: FilePath, what: str) -> None:
-    if is_matrix_file(Path(path)):
-        raise SheetoptError(
-            f"{path} is a matrix file, and {what} is for workbooks. Solve it as one model, or "
-            "make a workbook of it with 'sheetopt convert'."
-        )

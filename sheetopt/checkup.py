@@ -21,26 +21,28 @@ from sheetopt.workbook.additions import Additions, earlier_reports
 from sheetopt.workbook.files import replace_file
 
 
-def review_workbook(job: Job, sheet: str | None, flags: Flags) -> list[Review]:
+def review_workbook(
+    job: Job, sheet: str | None, flags: Flags, max_blocks: int | None = None
+) -> list[Review]:
     book, sites = job.book, parse_ranges.find_sites(job.evaluator)
-    if replace(flags, overwrite_formulas=False) != Flags():
-        return [review_model(job.case(job.declare(sheet, flags)))]
+    if flags.describes_model:
+        return [review_model(job.case(job.declare(sheet, flags)), max_blocks)]
     if sheet is not None:
         number = sheet_number(book, sheet)
         sites = [site for site in sites if site.sheet == number]
     if sites:
-        return [_review_site(job, site, flags) for site in sites]
+        return [_review_site(job, site, flags, max_blocks) for site in sites]
     number, proposal = _proposal(job, sheet)
-    review = _review_site(job, Site(number), proposal.flags)
+    review = _review_site(job, Site(number), proposal.flags, max_blocks)
     review.source, review.proposal = "guessed from the layout", arguments_for(proposal.flags)
     review.reasons = proposal.reasons
     review.warnings[:0] = proposal.doubts
     return [review]
 
 
-def _review_site(job: Job, site: Site, flags: Flags) -> Review:
+def _review_site(job: Job, site: Site, flags: Flags, max_blocks: int | None) -> Review:
     try:
-        return review_model(job.case(parse_ranges.declare(job.evaluator, site, flags)))
+        return review_model(job.case(parse_ranges.declare(job.evaluator, site, flags)), max_blocks)
     except SheetoptError as error:
         return Review(sheet=job.book.sheets[site.sheet].name, error=str(error))
 

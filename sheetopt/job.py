@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 from sheetopt import parse_ranges, solver, writeback
 from sheetopt.declaration.declaration import Declaration, Flags
 from sheetopt.declaration.stored_options import stored_options
-from sheetopt.explain.answer import build_result
+from sheetopt.explain.answer import add_entries, build_result
 from sheetopt.explain.case import Case
 from sheetopt.formula.program import Program
 from sheetopt.formula.recalculate import recalculate
@@ -52,14 +52,23 @@ class Job:
             self.evaluator = recalculate(Program(self.book), {})
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        # A large model makes millions of objects and no garbage: collecting doubles the time.
-        collecting, start = gc.isenabled(), time.perf_counter()
-        gc.disable()
+    def timed(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
         try:
             yield
         finally:
             self.timings[name] = self.timings.get(name, 0.0) + time.perf_counter() - start
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        # A large model makes millions of objects and no garbage: collecting doubles the time.
+        collecting = gc.isenabled()
+        if collecting:
+            gc.disable()
+        try:
+            with self.timed(name):
+                yield
+        finally:
             if collecting:
                 gc.enable()
 
@@ -113,24 +122,28 @@ class Job:
         options: Options,
         reports: Collection[str],
         on_progress: OnProgress | None = None,
-        translation: Translation | None = None,
-        memory: Memory | None = None,
     ) -> Result:
-        case = self.case(declaration, translation)
-        say(
-            f"The model on {self.book.sheets[declaration.sheet].name}, {declaration.source}, has "
-            f"{len(case.model.cost):,} columns, {case.model.rows.height:,} rows and "
-            f"{len(case.model.rows.values):,} coefficients."
-        )
+        return self.solve_case(self.case(declaration), options, reports, on_progress)
+
+    def solve_case(
+        self,
+        case: Case,
+        options: Options,
+        reports: Collection[str],
+        on_progress: OnProgress | None = None,
+        memory: Memory | None = None,
+        brief: bool = False,
+    ) -> Result:
+        """A `brief` result lists no variables or constraints, and seeks no conflict."""
+        declaration = case.declaration
+        say(_size(case))
         referee = Referee(self.evaluator.program, declaration, case.translation, self._inputs)
         with self.stage("solve"):
-            settings = replace(
-                self._settings(declaration, options), on_progress=on_progress, memory=memory
-            )
+            settings = self._settings(declaration, options)
+            settings = replace(settings, on_progress=on_progress, memory=memory)
             model = replace(case.model, referee=referee.score)
-            solution = solver.solve(
-                memory.starting_from_answer(model) if memory else model, settings
-            )
+            started = memory.starting_from_answer(model) if memory else model
+            solution = solver.solve(started, settings)
             self.interrupted = solution.interrupted
         with self.stage("check"):
             solution, verdict = referee.review(solution)
@@ -141,9 +154,11 @@ class Job:
                 memory.keep_answer(model, solution.values)
         with self.stage("report"):
             case = replace(case, labels=self._labels())
-            result = build_result(case, solution, verdict, reports)
-            seconds = min(settings.time_limit or _EXPLAINING_SECONDS, _EXPLAINING_SECONDS)
-            _explain(result, case, solution, seconds)
+            result = build_result(case, solution, verdict)
+            if not brief:
+                add_entries(result, case, solution, verdict, reports)
+                seconds = min(settings.time_limit or _EXPLAINING_SECONDS, _EXPLAINING_SECONDS)
+                _explain(result, case, solution, seconds)
         result.timings = self.timings
         return result
 
@@ -171,8 +186,16 @@ class Job:
     def write_to(self, stream: BinaryIO, additions: Additions, in_place: bool = False) -> list[str]:
         with self.stage("write"):
             changes = self.changes()
-            writeback.write_changes(self.file, changes, additions, stream, in_place)
+            self.file.write(stream, changes.edits, changes.unshared, additions, in_place)
         return changes.warnings + self.file.notes(in_place)
+
+
+def _size(case: Case) -> str:
+    model, sheet = case.model, case.before.book.sheets[case.declaration.sheet]
+    return (
+        f"The model on {sheet.name}, {case.declaration.source}, has {len(model.cost):,} columns, "
+        f"{model.rows.height:,} rows and {len(model.rows.values):,} coefficients."
+    )
 
 
 def _explain(result: Result, case: Case, solution: Solution, seconds: float) -> None:

@@ -134,7 +134,7 @@ class LoadedModel:
 
         if self._amendments != Amendments():
             return [review_model(self._job.case(self._declaration()))]
-        sheet = self._sheet if self._flags != Flags() else None
+        sheet = self._sheet if self._flags.describes_model else None
         return review_workbook(self._job, sheet, self._flags)
 
     def solve(
@@ -151,7 +151,7 @@ class LoadedModel:
         self._start_again(self._repeats.inputs.values)
         declaration, book = self._declaration(), self._job.book
         wanted = kinds | earlier_kinds(book, book.sheets[declaration.sheet].name)
-        result = self._repeats.solve(declaration, options, wanted, on_progress)
+        result = self._repeats.solve(self._repeats.case(declaration), options, wanted, on_progress)
         self._last = result, wanted if result.solved else kinds
         return result
 

@@ -11,10 +11,14 @@ from sheetopt.workbook.additions import Additions, earlier_kinds
 from sheetopt.workbook.files import check_writable, replace_file
 
 
+def check_write(destination: Destination, write: bool) -> None:
+    if not write and (destination.in_place or destination.output is not None):
+        raise SheetoptError("write=False writes no file, so leave out output and in_place.")
+
+
 class Outputs:
     def __init__(self, destination: Destination, reports: set[str], write: bool) -> None:
-        if not write and (destination.in_place or destination.output is not None):
-            raise SheetoptError("write=False writes no file, so leave out output and in_place.")
+        check_write(destination, write)
         self._destination, self._write = destination, write
         self._sheets, self._wants_page = reports - {"html"}, "html" in reports
         self._workbook: Path | None = None

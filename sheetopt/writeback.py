@@ -1,8 +1,8 @@
-"""An answer as a list of cell edits, and those edits applied to a file."""
+"""An answer as a list of cell edits, for a file or an open workbook."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import BinaryIO, cast
+from typing import cast
 
 from sheetopt.formula.dependents import Dependents
 from sheetopt.formula.evaluator import Evaluator
@@ -10,11 +10,9 @@ from sheetopt.formula.faults import CannotCalculate
 from sheetopt.formula.program import Program
 from sheetopt.translate.notes import same_value
 from sheetopt.wording import listing
-from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.book import Edit, Grid
 from sheetopt.workbook.values import Constant
-from sheetopt.workbook.xlsx.file import XlsxFile
 
 _UNCHANGED = 1e-15
 
@@ -107,9 +105,3 @@ def _orphaned_copies(program: Program, answer: Mapping[Cell, float]) -> dict[Cel
         for cell, formula in sheet.formulas.items()
         if formula.origin in answer and cell not in answer
     }
-
-
-def write_changes(
-    file: XlsxFile, changes: Changes, additions: Additions, stream: BinaryIO, in_place: bool
-) -> None:
-    file.write(stream, changes.edits, changes.unshared, additions, in_place)

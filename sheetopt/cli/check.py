@@ -6,7 +6,7 @@ import shlex
 from typing import Any
 
 import sheetopt
-from sheetopt.cli.output import Outcome
+from sheetopt.cli.output import Outcome, notes
 from sheetopt.report.review_text import review_text
 
 
@@ -42,8 +42,8 @@ def define(options: dict[str, Any], as_json: bool) -> Outcome:
         return Outcome(
             {"status": "ok", "message": message, "warnings": warnings, "output": path}, 0
         )
-    notes = "".join(f"Note: {warning}\n\n" for warning in warnings)
-    return Outcome(f"{notes}{message} See it with\n\n  {_command('check', path)}", 0)
+    ending = f"{message} See it with\n\n  {_command('check', path)}"
+    return Outcome("\n\n".join([*notes(warnings), ending]), 0)
 
 
 def _command(*words: str) -> str:

@@ -2,20 +2,20 @@
 
 import gc
 import io
-import os
 import sys
-from collections.abc import Sequence
-from typing import NoReturn
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from importlib import import_module
+from typing import Any, NoReturn, cast
 
 from sheetopt import SheetoptError
-from sheetopt.cli.addin import addin
 from sheetopt.cli.arguments import build_parser
-from sheetopt.cli.check import check, define
-from sheetopt.cli.convert import convert
-from sheetopt.cli.output import fail, show
-from sheetopt.cli.solve import solve
+from sheetopt.cli.output import Outcome, fail, show
+from sheetopt.cli.progress import narration
+from sheetopt.errors import own_fault
 
-_COMMANDS = {"solve": solve, "check": check, "define": define, "convert": convert, "addin": addin}
+# A command is a function of the same name, in the module of that name or in this one.
+_MODULES = {"define": "check"}
 
 
 def run() -> NoReturn:
@@ -37,16 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return fail(str(error), as_json)
     except KeyboardInterrupt:
         return fail("Stopped before there was an answer to write.", as_json, "no_solution")
-    except MemoryError:
-        return fail("The computer ran out of memory. Close other programs and try again.", as_json)
     except Exception as error:
-        if os.environ.get("SHEETOPT_DEBUG"):
-            raise
-        return fail(
-            f"sheetopt met a fault of its own ({type(error).__name__}: {error}). Your workbook is "
-            "unharmed. Please report this; set SHEETOPT_DEBUG=1 to see the details.",
-            as_json,
-        )
+        return fail(own_fault(error), as_json)
 
 
 def _run(arguments: list[str]) -> int:
@@ -57,4 +49,15 @@ def _run(arguments: list[str]) -> int:
         parser.print_help()
         return 2
     as_json = options.pop("json", False)
-    return show(_COMMANDS[command](options, as_json))
+    quiet, timings = options.get("quiet", False), options.pop("timings", False)
+    if command in ("sweep", "ui") or options.get("cluster"):
+        gc.enable()  # these run for long, and make garbage
+    with narration() if options.pop("verbose", False) else nullcontext():
+        outcome = _function(command)(options, as_json)
+    return show(outcome, quiet, timings)
+
+
+def _function(command: str) -> Callable[[dict[str, Any], bool], Outcome]:
+    """Imported on use, so that no command waits for the others to load."""
+    module = import_module(f"sheetopt.cli.{_MODULES.get(command, command)}")
+    return cast(Callable[[dict[str, Any], bool], Outcome], getattr(module, command))

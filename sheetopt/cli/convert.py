@@ -3,7 +3,7 @@
 from typing import Any
 
 import sheetopt
-from sheetopt.cli.output import Outcome
+from sheetopt.cli.output import Outcome, notes
 
 
 def convert(options: dict[str, Any], as_json: bool) -> Outcome:
@@ -12,4 +12,4 @@ def convert(options: dict[str, Any], as_json: bool) -> Outcome:
     if as_json:
         details = {"warnings": done.warnings, "output": str(done.output)}
         return Outcome({"status": "ok", "message": message} | details, 0)
-    return Outcome("\n".join([*(f"Note: {text}" for text in done.warnings), message]), 0)
+    return Outcome("\n".join([*notes(done.warnings), message]), 0)

@@ -1,5 +1,6 @@
 """The command's options about the search, as an `Options`."""
 
+import re
 from dataclasses import fields
 from typing import Any
 
@@ -17,6 +18,8 @@ def assignments(flag: str, texts: list[str], example: str) -> list[tuple[str, st
     pairs = []
     for text in texts:
         name, _, value = text.partition("=")
+        if quoted := re.fullmatch(r"('(?:[^']|'')*'![^=]*)=(.*)", text):  # a sheet may be 'a=b'
+            name, value = quoted.groups()
         if not name.strip() or not value.strip():
             raise SheetoptError(f'{flag} "{text}" needs a name, = and a value, such as {example}.')
         pairs.append((name.strip(), value.strip()))

@@ -1,15 +1,17 @@
 """`sheetopt solve`."""
 
+import os
 from typing import Any
 
 import sheetopt
 from sheetopt import Result, SheetoptError
-from sheetopt.cli.output import Outcome, json_outline
-from sheetopt.cli.progress import progress_line
+from sheetopt.cli.output import Outcome, json_outline, notes, worst_status
+from sheetopt.cli.progress import solve_progress
 from sheetopt.cli.search import take_options
+from sheetopt.options import check_count
+from sheetopt.report.document import outline
 from sheetopt.report.terminal import summary
 
-_BEST_FIRST = ("optimal", "feasible", "no_solution", "unbounded", "infeasible")
 _FOR_ONE_MODEL = (
     *("sheet", "variables", "constraints", "objective", "maximize", "minimize", "target"),
     *("integer", "binary", "non_negative", "merge", "quadratic", "osl_bounds"),
@@ -17,17 +19,51 @@ _FOR_ONE_MODEL = (
 
 
 def solve(options: dict[str, Any], as_json: bool) -> Outcome:
-    every_model = options.pop("all")
+    every_model, paths = options.pop("all"), _matches(options.pop("paths"))
     options["options"] = take_options(options)
-    with progress_line() as show:
-        if every_model:
-            results = sheetopt.solve_all(**_for_all_models(options), on_progress=show)
-        else:
-            results = [sheetopt.solve(**options, on_progress=show)]
+    if every_model:
+        options = _for_all_models(options)
+    if len(paths) > 1:
+        from sheetopt.cli.solve_many import solve_many
+
+        return solve_many(paths, options | {"all_models": every_model}, as_json)
+    results = _solve_one(paths[0], every_model, options)
     code = 0 if all(result.solved for result in results) else 1
     if as_json:
         return Outcome(_combined(results) if every_model else results[0].to_dict(), code)
-    return Outcome("\n\n".join([*map(summary, results), _files_written(results)]), code)
+    text = "\n\n".join([*map(summary, results), _files_written(results)])
+    cautions = [outline(result)[0] for result in results if result.status != "optimal"]
+    cautions += [line for result in results for line in notes(result.warnings)]
+    return Outcome(text, code, cautions, results[0].timings)
+
+
+def _solve_one(path: str, every_model: bool, options: dict[str, Any]) -> list[Result]:
+    if options["cluster"] is not None:
+        from sheetopt.cli.solve_many import results_of
+
+        results = results_of([path], options | {"all_models": every_model})
+        if results[0].status == "error":
+            raise SheetoptError(results[0].message)
+        return results
+    del options["cluster"]
+    check_count("--workers", options.pop("workers"))
+    with solve_progress(options.pop("quiet")) as show:
+        if every_model:
+            return sheetopt.solve_all(path, **options, on_progress=show)
+        return [sheetopt.solve(path, **options, on_progress=show)]
+
+
+def _matches(names: list[str]) -> list[str]:
+    """The shells of Windows leave `*.xlsx` for the program to expand."""
+    paths = []
+    for name in names:
+        found = []
+        if ("*" in name or "?" in name) and not os.path.exists(name):
+            import glob
+
+            found = sorted(glob.glob(name.replace("[", "[[]")))
+        paths += found or [name]
+    return paths
 
 
 def _for_all_models(options: dict[str, Any]) -> dict[str, Any]:
@@ -56,9 +92,8 @@ def _files_written(results: list[Result]) -> str:
 
 def _combined(results: list[Result]) -> dict[str, Any]:
     models = [result.to_dict() for result in results]
-    status = max((result.status for result in results), key=_BEST_FIRST.index)
     solved = sum(result.solved for result in results)
-    combined = json_outline(status, f"Solved {solved} of {len(results)} models.")
+    combined = json_outline(worst_status(results), f"Solved {solved} of {len(results)} models.")
     for key in ("warnings", "variables", "constraints", "conflict"):
         combined[key] = [item for model in models for item in model[key]]
     for key in ("output", "html", "timings"):

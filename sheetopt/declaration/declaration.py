@@ -68,3 +68,7 @@ class Flags:
     binary: str | None = None
     non_negative: str | None = None
     overwrite_formulas: bool = False
+
+    @property
+    def describes_model(self) -> bool:
+        return self != Flags(overwrite_formulas=self.overwrite_formulas)

@@ -1,9 +1,12 @@
 """A checked solution in the workbook's own terms."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import cast
 
+from sheetopt.declaration.declaration import Declaration
 from sheetopt.explain.case import Case
+from sheetopt.report.labels import Labels
 from sheetopt.report.messages import outcome_message
 from sheetopt.report.result import Constraint, Result, Sense, Variable
 from sheetopt.solver.solution import Solution
@@ -12,41 +15,61 @@ from sheetopt.translate.verify import Verdict
 KINDS = ("answer", "sensitivity", "limits")
 
 
-def build_result(
-    case: Case, solution: Solution, verdict: Verdict | None, reports: Collection[str]
-) -> Result:
-    declaration, translation, labels = case.declaration, case.translation, case.labels
+def blank_result(declaration: Declaration, labels: Labels) -> Result:
+    """What the declaration alone says."""
+    book = labels.book
     result = Result(
-        status=solution.status,
-        message=outcome_message(solution, declaration, case.model, labels.place),
-        sheet=labels.book.sheets[declaration.sheet].name,
-        problem_class=solution.problem_class,
-        method=solution.method,
-        sense=sense_of(case),
-        gap=solution.gap,
+        status="no_solution",
+        message="",
+        sheet=book.sheets[declaration.sheet].name,
+        problem_class="",
+        sense=sense_of(declaration),
         variable_count=len(declaration.variables),
-        constraint_count=translation.constraint_count,
-        warnings=[*declaration.warnings, *translation.warnings, *solution.warnings],
     )
     if declaration.objective is not None:
-        result.objective_cell = case.address(declaration.objective)
+        result.objective_cell = book.address(declaration.objective)
         result.objective_name = labels.label(declaration.objective)
-    if verdict and solution.values is not None:
-        count, sides = translation.constraint_count, verdict.sides
-        values = solution.values[: len(declaration.variables)].tolist()
-        result.objective = verdict.objective
-        result.warnings += case.constant_constraints()
-        result.variables = labels.entries(Variable, declaration.variables, values)
-        lefts = cast(list[float], sides.lefts[:count])
-        result.constraints = labels.entries(Constraint, sides.cells[:count], lefts)
-        result.reports = [kind for kind in KINDS if kind in reports]
-        if result.reports:
-            _add_details(result, case, verdict)
     return result
 
 
-def sense_of(case: Case) -> Sense | None:
-    declaration = case.declaration
+def build_result(case: Case, solution: Solution, verdict: Verdict | None) -> Result:
+    declaration, translation, labels = case.declaration, case.translation, case.labels
+    result = replace(
+        blank_result(declaration, labels),
+        status=solution.status,
+        message=outcome_message(solution, declaration, case.model, labels.place),
+        problem_class=solution.problem_class,
+        method=solution.method,
+        gap=solution.gap,
+        constraint_count=translation.constraint_count,
+        warnings=[*declaration.warnings, *translation.warnings, *solution.warnings],
+    )
+    if verdict:
+        result.objective = verdict.objective
+        result.warnings += case.constant_constraints()
+    return result
+
+
+def add_entries(
+    result: Result,
+    case: Case,
+    solution: Solution,
+    verdict: Verdict | None,
+    reports: Collection[str],
+) -> None:
+    """List the variables and constraints, if there is an answer."""
+    if not verdict or solution.values is None:
+        return
+    cells, count, sides = case.declaration.variables, result.constraint_count, verdict.sides
+    result.variables = case.labels.entries(Variable, cells, solution.values[: len(cells)].tolist())
+    lefts = cast(list[float], sides.lefts[:count])
+    result.constraints = case.labels.entries(Constraint, sides.cells[:count], lefts)
+    result.reports = [kind for kind in KINDS if kind in reports]
+    if result.reports:
+        _add_details(result, case, verdict)
+
+
+def sense_of(declaration: Declaration) -> Sense | None:
     if declaration.objective is None:
         return None
     if declaration.target is not None:

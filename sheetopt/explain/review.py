@@ -2,21 +2,28 @@
 
 from collections.abc import Iterator
 
-from sheetopt import solver
+import numpy as np
+
 from sheetopt.explain.algebra import Algebra
 from sheetopt.explain.answer import sense_of
 from sheetopt.explain.case import Case
 from sheetopt.formula.faults import CannotCalculate
-from sheetopt.report.review import Part, Review
+from sheetopt.report.review import Blocks, Part, Review
+from sheetopt.solver.blocks.finding import Finder
+from sheetopt.solver.blocks.outline import Outline
+from sheetopt.solver.blocks.structure import Structure
+from sheetopt.solver.classes import examine
 from sheetopt.solver.notes import scaling_notes
+from sheetopt.solver.problem import Contradiction, Problem
 from sheetopt.translate.verify import Referee, Verdict, broken_rules
-from sheetopt.wording import listing
+from sheetopt.wording import counted, listing
 
 
 def review_model(case: Case, max_blocks: int | None = None) -> Review:
     declaration, model, algebra = case.declaration, case.model, Algebra(case)
-    problem_class, nonlinear = solver.classify(model)
+    problem_class, nonlinear, plain = examine(model)
     verdict = _as_it_stands(case)
+    structure, wrong_names = _structure(case, plain, max_blocks)
     review = Review(
         sheet=case.before.book.sheets[declaration.sheet].name,
         source=declaration.source,
@@ -24,10 +31,12 @@ def review_model(case: Case, max_blocks: int | None = None) -> Review:
         nonlinear_cell=None
         if nonlinear is None
         else model.describe(model.column_origins[nonlinear]),
-        sense=sense_of(case),
+        structure=structure,
+        sense=sense_of(case.declaration),
         target=declaration.target,
         warnings=[*declaration.warnings, *case.translation.warnings, *_doubts(case, verdict)],
     )
+    review.warnings += wrong_names
 
     def part(cell: int, value: object, text: str) -> Part:
         number = value if isinstance(value, float) else None
@@ -43,6 +52,40 @@ def review_model(case: Case, max_blocks: int | None = None) -> Review:
             part(cell, lefts[row] if lefts else None, algebra.constraint(row))
         )
     return review
+
+
+def _structure(
+    case: Case, plain: Problem | None, max_blocks: int | None
+) -> tuple[Blocks | None, tuple[str, ...]]:
+    """With any warning about the names that give it."""
+    if plain is None or plain.hessian is not None:
+        return None, ()
+    try:
+        outline = Outline.of(case.model, plain)
+    except Contradiction:
+        return None, ()
+    finder = Finder(outline)
+    found = finder.most_telling()
+    if found is None or max_blocks == 1:
+        return None, finder.warnings
+    found = found.at_most(max_blocks)
+    source = "Structure, as named" if found.named else "Structure"
+    text = f"{source}: {_in_words(case, outline, found)}."
+    return Blocks(found.shape, found.count, found.links, text), finder.warnings
+
+
+def _in_words(case: Case, outline: Outline, found: Structure) -> str:
+    if found.shape == "block-angular":
+        shared = list(dict.fromkeys(map(outline.row_origin, np.flatnonzero(found.rows < 0))))
+        return f"{found.count:,} blocks, tied together only by {listing(shared, case.named, 2)}"
+    _, firsts = np.unique(found.rows, return_index=True)
+    starts = listing(firsts.tolist(), lambda row: case.near(outline.row_origin(row)), 3)
+    if found.shape == "separable":
+        return f"{found.count:,} independent blocks, whose first constraints are {starts}"
+    return (
+        f"{found.count:,} stages that each hand on at most {counted(max(found.carried), 'value')} "
+        f"to the next, whose first constraints are {starts}"
+    )
 
 
 def _as_it_stands(case: Case) -> Verdict | None:

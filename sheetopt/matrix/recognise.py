@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from sheetopt.errors import SheetoptError
+
 SUFFIXES = (".mps", ".qps", ".lp")
 _HEAD = 1 << 20
 _WORKBOOKS = (b"PK", b"\xd0\xcf\x11\xe0", b"\0\0\x02\0", b"\0\0\x1a\0")
@@ -21,3 +23,11 @@ def is_matrix_file(path: Path) -> bool:
     from sheetopt.model.files.text import looks_like_matrix
 
     return looks_like_matrix(head) or path.suffix.lower() in SUFFIXES
+
+
+def require_workbook(path: Path, what: str) -> None:
+    if is_matrix_file(path):
+        raise SheetoptError(
+            f"{path} is a matrix file, and {what} is for workbooks. Solve it as one model, or "
+            "make a workbook of it with 'sheetopt convert'."
+        )

@@ -20,6 +20,7 @@ HEADLINES = {
     "infeasible": "Infeasible",
     "unbounded": "Unbounded",
     "no_solution": "No solution found",
+    "error": "Error",
 }
 _FINDINGS = {
     "conflict": "These cannot all hold together",

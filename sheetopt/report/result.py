@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 Sense = Literal["minimize", "maximize", "target"]
+# Only one of many solves can be an "error": a single solve raises `SheetoptError`.
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution", "error"]
 
 
 @dataclass(slots=True)
@@ -60,8 +62,7 @@ class Finding:
 
 @dataclass(kw_only=True)
 class Result:
-    # Only one of many solves can be an "error": a single solve raises `SheetoptError`.
-    status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution", "error"]
+    status: Status
     message: str
     sheet: str
     problem_class: str
@@ -83,6 +84,7 @@ class Result:
     report_notes: dict[str, list[str]] = field(default_factory=dict, repr=False)
     warnings: list[str] = field(default_factory=list)
     timings: dict[str, float] = field(default_factory=dict, repr=False)
+    source: Path | None = None  # the workbook, when it is one of many
     output: Path | None = None
     html: Path | None = None
 
@@ -97,6 +99,7 @@ class Result:
             "variables": rows(self.variables),
             "constraints": rows(self.constraints),
             "findings": _full_rows(self.findings),
+            "source": self.source and str(self.source),
             "output": self.output and str(self.output),
             "html": self.html and str(self.html),
         }

@@ -2,11 +2,19 @@
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sheetopt.report.result import Result
 
 CellValue = float | str | bool | None  # an error is its text, such as "#DIV/0!"
+
+
+class Tally(NamedTuple):
+    """How far a run of many solves has got."""
+
+    done: int
+    total: int
+    seconds: float
 
 
 @dataclass(slots=True)

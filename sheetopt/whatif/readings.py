@@ -18,4 +18,8 @@ def cell_values(evaluator: Evaluator, cells: list[Cell]) -> list[CellValue]:
         for kept in [cell for cell in evaluator.kept if cell in moved]:
             if any(map(Dependents(evaluator, [kept]).__contains__, cells)):
                 raise evaluator.refusal(kept, Unsupported(evaluator.kept[kept]))
-    return [x.value if isinstance(x, Error) else cast(CellValue, x) for x in values]
+    return list(map(plain, values))
+
+
+def plain(value: object) -> CellValue:
+    return value.value if isinstance(value, Error) else cast(CellValue, value)

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from sheetopt.declaration.declaration import Declaration
 from sheetopt.errors import SheetoptError
+from sheetopt.explain.case import Case
 from sheetopt.formula_to_model import Translation, Translator, translate
 from sheetopt.job import Job
 from sheetopt.log import say
@@ -32,18 +33,21 @@ class Repeats:
             self.inputs.replace(self.job.evaluator.program, values)
         self.job.restart(self.inputs.values)
 
+    def case(self, declaration: Declaration) -> Case:
+        with self.job.stage("compile"):
+            translation = self._translate(declaration)
+        return self.job.case(declaration, translation)
+
     def solve(
         self,
-        declaration: Declaration,
+        case: Case,
         options: Options,
-        reports: Collection[str] = (),
-        on_progress: OnProgress | None = None,
+        reports: Collection[str],
+        on_progress: OnProgress | None,
+        brief: bool = False,
     ) -> Result:
-        job = self.job
-        with job.stage("compile"):
-            translation = self._translate(declaration)
-        result = job.solve(declaration, options, reports, on_progress, translation, self.memory)
-        job.timings = {}
+        result = self.job.solve_case(case, options, reports, on_progress, self.memory, brief)
+        self.job.timings = {}  # each result has its own
         return result
 
     def _translate(self, declaration: Declaration) -> Translation:

@@ -1,0 +1,49 @@
+"""`sheetopt sweep`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sheetopt
+from sheetopt import Scenario, SheetoptError
+from sheetopt.cli.output import Outcome, json_outline, notes
+from sheetopt.cli.progress import tally_progress
+from sheetopt.cli.search import assignments, take_options
+from sheetopt.report.many_text import sweep_text
+from sheetopt.report.sweep_sheet import summary
+
+
+def sweep(options: dict[str, Any], as_json: bool) -> Outcome:
+    options["options"] = take_options(options)
+    options["values"] = _values(options.pop("set") or [])
+    with tally_progress(options.pop("quiet"), "scenarios") as show:
+        found = sheetopt.sweep(**options, on_progress=show)
+    scenarios, status = found.scenarios, _status(found.scenarios)
+    code, headline = int(status != "ok"), summary(scenarios)[0]
+    if as_json:
+        details = {
+            "warnings": found.warnings,
+            "timings": found.timings,
+            "output": str(found.output),
+            "scenarios": [scenario.to_dict() for scenario in scenarios],
+        }
+        return Outcome(json_outline(status, headline) | details, code)
+    parts = [sweep_text(scenarios), "\n".join(notes(found.warnings)), f"Wrote {found.output}"]
+    cautions = [headline] * any(scenario.status != "optimal" for scenario in scenarios)
+    text = "\n\n".join(filter(None, parts))
+    return Outcome(text, code, cautions + notes(found.warnings), found.timings)
+
+
+def _values(texts: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for cell, listed in assignments("--set", texts, "C1=12:30:6"):
+        if cell in values:
+            raise SheetoptError(f"{cell} is varied twice. List its values once.")
+        values[cell] = listed
+    return values
+
+
+def _status(scenarios: Sequence[Scenario]) -> str:
+    """To find that some scenarios are infeasible is a sweep's work, and no failure."""
+    if any(scenario.status in ("error", "no_solution") for scenario in scenarios):
+        return "incomplete"
+    return "ok" if any(scenario.solved for scenario in scenarios) else "no_solution"

@@ -1,0 +1,107 @@
+"""The public functions that run many solves at once."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, Unpack
+
+from sheetopt.api import solve, solve_all
+from sheetopt.destination import Destination
+from sheetopt.errors import SheetoptError
+from sheetopt.job import Job
+from sheetopt.matrix.recognise import require_workbook
+from sheetopt.options import (
+    FilePath,
+    FilePaths,
+    ModelOptions,
+    Texts,
+    flags_from,
+    joined,
+    paths_from,
+    reports_from,
+    search_options,
+)
+from sheetopt.outputs import check_write
+from sheetopt.report.result import Result
+from sheetopt.report.sweep import Sweep, Tally
+from sheetopt.solver.options import Options
+from sheetopt.sweeps.plan import Values, plan_sweep
+from sheetopt.sweeps.running import run_sweep, write_sweep
+from sheetopt.workbook.files import read_bytes
+from sheetopt.workers.batch import Batch, SolveFile
+from sheetopt.workers.dispatch import Workers
+
+
+def sweep(
+    path: FilePath,
+    values: Values | None = None,
+    *,
+    scenarios: str | None = None,
+    watch: Texts | None = None,
+    output: FilePath | None = None,
+    in_place: bool = False,
+    write: bool = True,
+    sheet: str | None = None,
+    options: Options | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    on_progress: Callable[[Tally], None] | None = None,
+    **model: Unpack[ModelOptions],
+) -> Sweep:
+    """Solve a model for every combination of `values`, or for each row of the table `scenarios`.
+
+    `values` maps an input cell to a list, or to text such as `"12:30:6"`. The workbook that is
+    written has one more sheet, with the results, and the model's own cells as they were.
+    """
+    flags, search, pool = flags_from(model), search_options(options), Workers(workers, cluster)
+    destination = Destination(path, output, in_place)
+    check_write(destination, write)
+    require_workbook(Path(path), "sweep")
+    data = read_bytes(Path(path))
+    job = Job(Path(path), data)
+    if in_place:
+        job.file.check_in_place(adds=True)
+    target = destination.choose(job.file.suffix, "sweep") if write else None
+    plan = plan_sweep(job, sheet, flags, values or {}, scenarios, joined(watch))
+    found = run_sweep(job, data, plan, search, pool, on_progress)
+    if target:
+        write_sweep(job, found, destination, target)
+    return found
+
+
+def solve_many(
+    paths: FilePaths,
+    *,
+    output: FilePath | None = None,
+    in_place: bool = False,
+    write: bool = True,
+    report: Texts | None = None,
+    sheet: str | None = None,
+    all_models: bool = False,
+    options: Options | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    on_progress: Callable[[Tally], None] | None = None,
+    **model: Unpack[ModelOptions],
+) -> list[Result]:
+    """`solve` each file or, with `all_models`, `solve_all`. For several, `output` is a folder.
+
+    The results come in order, each with its `source`. A file that cannot be used gives a result
+    with the status "error", and does not hold up the others.
+    """
+    flags, search, pool = flags_from(model), search_options(options), Workers(workers, cluster)
+    files, reports = paths_from(paths), sorted(reports_from(report))
+    if not files:
+        raise SheetoptError("There is nothing to solve. Give at least one workbook.")
+    check_write(Destination(files[0], output, in_place), write)
+    shared: dict[str, Any] = {"in_place": in_place, "write": write, "report": reports}
+    one: SolveFile = partial(solve, sheet=sheet, options=search, **shared, **model)
+    if all_models:
+        if sheet is not None or flags.describes_model:
+            raise SheetoptError(
+                "all_models solves each model as it is stored. Give no sheet or cells."
+            )
+        one = partial(
+            solve_all, overwrite_formulas=flags.overwrite_formulas, options=search, **shared
+        )
+    return Batch(files, output, in_place).run(one, pool, on_progress)

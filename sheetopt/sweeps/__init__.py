@@ -1,0 +1,1 @@
+"""Solving one model for many values of its inputs."""

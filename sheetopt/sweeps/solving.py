@@ -1,0 +1,104 @@
+"""Solving the scenarios of a plan one after another, each from the answer before."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from sheetopt.errors import SheetoptError, own_fault
+from sheetopt.job import Job
+from sheetopt.report.result import Result
+from sheetopt.report.sweep import CellValue, Scenario, Tally
+from sheetopt.solver.options import Options
+from sheetopt.solver.solution import OnProgress
+from sheetopt.sweeps.plan import Plan, Question
+from sheetopt.sweeps.table import Row
+from sheetopt.whatif.readings import cell_values
+from sheetopt.whatif.repeats import Repeats
+
+_MOST_ENTRIES = 250_000  # variables and constraints, listed over all the scenarios
+STOPPED = "The sweep was stopped before this scenario was solved."
+
+
+class Solved(NamedTuple):
+    result: Result
+    watched: list[CellValue]
+
+
+class ScenarioSolver:
+    def __init__(self, job: Job, question: Question, options: Options, count: int) -> None:
+        self._job, self._repeats = job, Repeats(job)
+        self._question, self._options, self._count = question, options, count
+
+    def __call__(self, row: Row, on_progress: OnProgress | None = None) -> Solved | str:
+        """Text says why the scenario could not be solved."""
+        try:
+            return row.fault or self._solve(row, on_progress)
+        except SheetoptError as error:
+            return str(error)
+        except Exception as error:
+            return own_fault(error)
+
+    def _solve(self, row: Row, on_progress: OnProgress | None) -> Solved:
+        job, repeats, question = self._job, self._repeats, self._question
+        repeats.set_inputs(dict(zip(question.inputs, row.values, strict=True)))
+        declaration = job.declare(question.sheet, question.flags)  # a name may follow an input
+        case = repeats.case(declaration)
+        brief = (
+            len(declaration.variables) + case.translation.constraint_count
+        ) * self._count > _MOST_ENTRIES
+        result = repeats.solve(case, self._options, (), on_progress, brief)
+        if result.status != "optimal":  # or an unproven answer would depend on the order of solving
+            repeats.memory.answer = {}
+        return Solved(result, self._read(result) if result.solved else [])
+
+    def _read(self, result: Result) -> list[CellValue]:
+        """A cell that cannot be calculated must not cost the scenario, or the other cells."""
+        evaluator, watched = self._job.evaluator, self._question.watched
+        with suppress(SheetoptError):
+            return cell_values(evaluator, watched)
+        values: list[CellValue] = []
+        for cell in watched:
+            try:
+                values += cell_values(evaluator, [cell])
+            except SheetoptError as error:
+                values.append(None)
+                result.warnings.append(f"A watched cell was left empty. {error}")
+        return values
+
+    def restore(self) -> None:
+        self._repeats.set_inputs({})
+
+
+def scenario_from(plan: Plan, number: int, outcome: Solved | str | None) -> Scenario:
+    """None is for a scenario that was never reached."""
+    if outcome is None:
+        return plan.unsolved(number, "no_solution", STOPPED)
+    if isinstance(outcome, str):
+        return plan.unsolved(number, "error", outcome)
+    return plan.scenario(number, *outcome)
+
+
+def solve_here(
+    job: Job, plan: Plan, options: Options, on_progress: Callable[[Tally], None] | None = None
+) -> list[Scenario]:
+    """In this process, which Ctrl-C stops. The job's inputs are left as they were."""
+    solver, total = ScenarioSolver(job, plan.question, options, len(plan.rows)), len(plan.rows)
+    outcomes: list[Solved | str | None] = []
+    began = time.monotonic()
+
+    def report(_: object = None) -> None:
+        if on_progress:
+            on_progress(Tally(len(outcomes), total, time.monotonic() - began))
+
+    try:
+        with suppress(KeyboardInterrupt):
+            for row in plan.rows:
+                outcomes.append(solver(row, report))
+                if job.interrupted:
+                    break
+                report()
+    finally:
+        solver.restore()
+    outcomes += [None] * (total - len(outcomes))
+    return [scenario_from(plan, number, each) for number, each in enumerate(outcomes)]

@@ -1,0 +1,1 @@
+"""Running many solves at once, on this computer or on a Dask cluster."""

@@ -1,0 +1,134 @@
+"""Tasks on a Dask cluster, which gives the tasks of a lost worker to another."""
+
+import time
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from sheetopt import __version__
+from sheetopt.errors import SheetoptError
+from sheetopt.log import say
+from sheetopt.workers.tasks import DIED, Lost, Work, perform
+
+CONNECT_SECONDS = 10.0
+SECONDS_WITHOUT_WORKERS = 60.0
+_POLL = 0.25
+_INSTALL = f"Install sheetopt {__version__} for the scheduler and every worker."
+
+
+def run_on_cluster(
+    work: Work, tasks: Sequence[object], address: str
+) -> Generator[dict[int, Any], None, None]:
+    """Yields the results that have come, by task number, every moment or so."""
+    client = _connect(address)
+    try:
+        yield from _Run(client, address, work, tasks).results()
+    finally:
+        with suppress(Exception):
+            client.close(timeout=CONNECT_SECONDS)
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise SheetoptError(
+            '--cluster needs Dask. Install it with: pip install "sheetopt[cluster]"'
+        ) from None
+    try:
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise SheetoptError(
+            f"There is no Dask scheduler at {address} ({error}). Start one with 'dask scheduler', "
+            "and give the address that it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+
+
+class _Run:
+    def __init__(self, client: Any, address: str, work: Work, tasks: Sequence[object]) -> None:
+        self._client, self._address, self._tasks = client, address, tasks
+        # A task's result, and not scattered data, so that the scheduler can make it again.
+        self._work = client.submit(_Parcel(work).open, key=f"sheetopt-model-{work.run}")
+        self._finished: SimpleQueue[Any] = SimpleQueue()
+        self._running: dict[Any, int] = {}
+        self._suspects: list[int] = []
+        self._retried: set[int] = set()
+        self._last_life = time.monotonic()
+
+    def results(self) -> Generator[dict[int, Any], None, None]:
+        for number in range(len(self._tasks)):
+            self._submit(number)
+        while self._running or self._suspects:
+            if not self._running:  # alone, so that only the task that kills workers is blamed
+                self._submit(self._suspects.pop(0))
+            try:
+                yield self._result_of(self._finished.get(timeout=_POLL))
+            except Empty:
+                if lost := self._outage():
+                    yield dict.fromkeys([*self._running.values(), *self._suspects], lost)
+                    return
+                yield {}
+
+    def _submit(self, number: int) -> None:
+        parcel = _Parcel(self._tasks[number])
+        future = self._client.submit(parcel.perform, self._work, pure=False, priority=-number)
+        self._running[future] = number
+        future.add_done_callback(self._finished.put)
+
+    def _result_of(self, future: Any) -> dict[int, Any]:
+        from distributed import KilledWorker
+
+        number = self._running[future]
+        try:
+            result = future.result(timeout=CONNECT_SECONDS)
+        except TimeoutError:  # its worker has gone, and it is being solved again
+            future.add_done_callback(self._finished.put)
+            return {}
+        except KilledWorker:
+            result = DIED
+        except SheetoptError as error:
+            result = Lost(str(error))
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+            result = Lost(
+                f"The cluster at {self._address} did not finish this ({cause}). "
+                f"Check that it is running. {_INSTALL}"
+            )
+        del self._running[future]
+        self._last_life = time.monotonic()
+        if result is DIED and number not in self._retried:
+            say(f"A worker stopped during number {number + 1}.")
+            self._retried.add(number)
+            self._suspects.append(number)
+            return {}
+        return {number: result}
+
+    def _outage(self) -> Lost | None:
+        with suppress(Exception):
+            if self._client.status == "running" and self._client.nthreads():
+                self._last_life = time.monotonic()
+        if time.monotonic() - self._last_life < SECONDS_WITHOUT_WORKERS:
+            return None
+        return Lost(
+            f"The cluster at {self._address} had no worker for {SECONDS_WITHOUT_WORKERS:.0f} "
+            f"seconds. Start some with 'dask worker {self._address}', and try again."
+        )
+
+
+class _Parcel:
+    """Dask takes lists and tuples apart, and reads a function at the head of one as a call."""
+
+    def __init__(self, contents: Any) -> None:
+        self._contents, self._version = contents, __version__
+
+    def open(self) -> "_Parcel":
+        return self
+
+    def perform(self, work: "_Parcel") -> object:
+        if self._version != __version__:
+            raise SheetoptError(
+                f"A worker has sheetopt {__version__}, and this computer has {self._version}. "
+                "Install the same version on both."
+            )
+        return perform(work._contents, self._contents)
