@@ -9,7 +9,16 @@ from sheetopt.formula.broadcast import Operand, elementwise, pick
 from sheetopt.formula.context import Code, Context
 from sheetopt.formula.faults import NeedsNumbers
 from sheetopt.formula.references import contents, intersect
-from sheetopt.formula.scalars import SYMBOLS, Scalar, caught, choose, to_condition, to_number
+from sheetopt.formula.scalars import (
+    SYMBOLS,
+    Choice,
+    Scalar,
+    caught,
+    choose,
+    to_condition,
+    to_number,
+    zero_for_blank,
+)
 from sheetopt.formula.syntax import Chain, Node, literal
 from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.values import Error
@@ -60,7 +69,7 @@ def _either(condition: Scalar, yes: Scalar, no: Scalar) -> Scalar:
 def _either_in_array(condition: Scalar, yes: Scalar, no: Scalar) -> Scalar:
     """An array that IF builds has no blanks, so `AVERAGE(IF(...))` counts them as zeros."""
     value = (yes if condition else no) if type(condition) is bool else _either(condition, yes, no)
-    return 0.0 if value is None else value
+    return zero_for_blank(value) if value is None or type(value) is Choice else value
 
 
 def _conditional(test: Code, yes: Code, no: Code, array: bool) -> Code:
@@ -154,7 +163,7 @@ FORMS: dict[str, tuple[Form, Container[int]]] = {
     "IFS": (_ifs, range(2, 255, 2)),
     "SWITCH": (_switch, range(3, 255)),
     "CHOOSE": (_choose, range(2, 256)),
-    "IFERROR": (_fallback_for(frozenset(Error)), (2,)),
+    "IFERROR": (_fallback_for(error_tests.ANY_ERROR), (2,)),
     "IFNA": (_fallback_for({Error.NA}), (2,)),
     "LET": (lambda compiler, arguments, _: compiler.let(arguments), range(3, 255, 2)),
 }

@@ -54,7 +54,7 @@ def call_code(function: Function, kinds: str, arguments: Sequence[Code], array: 
     def spread(context: Context, cell: Cell, values: list[Any]) -> Value:
         def one(*items: Scalar) -> Scalar:
             for place, item in enumerate(items):
-                if isinstance(item, Choice) and kinds[singles[place]] not in "xc":
+                if isinstance(item, Choice) and kinds[singles[place]] not in "xcw":
                     before, after = items[:place], items[place + 1 :]
                     return item.map(lambda outcome, b=before, a=after: one(*b, outcome, *a))  # type: ignore[misc]
             filled = list(values)

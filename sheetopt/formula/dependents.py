@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from sheetopt.formula.evaluator import Evaluator
-from sheetopt.formula.faults import CannotCalculate, Unsupported
 from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, cell_at
 
 
@@ -109,9 +108,8 @@ class Dependents:
         evaluator = self._evaluator
         formula = evaluator.book.formula(node)
         assert formula
-        try:
-            areas = evaluator.settle(lambda: list(evaluator.sources(formula, node)))
-        except (Unsupported, CannotCalculate, RecursionError):
+        areas = evaluator.known_sources(formula, node)
+        if areas is None:
             yield None
             return
         for area in areas:

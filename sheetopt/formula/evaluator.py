@@ -17,7 +17,7 @@ from sheetopt.formula.faults import (
 )
 from sheetopt.formula.parser import parse
 from sheetopt.formula.program import Program
-from sheetopt.formula.scalars import NUMBERS, SYMBOLS, Choice, Scalar
+from sheetopt.formula.scalars import NUMBERS, SYMBOLS, Scalar, zero_for_blank
 from sheetopt.formula.typed_text import dates_from_1904
 from sheetopt.workbook.address import SHEET_STEP, Area, Cell, locate
 from sheetopt.workbook.book import Formula
@@ -270,7 +270,7 @@ class Evaluator:
         value = (self._known_code(cell) or self.program.code(formula, cell))(self, cell)
         if type(value) in NUMBERS:
             return value  # type: ignore[return-value]
-        return _unblank(value.at(0) if isinstance(value, Array) else value)  # type: ignore[arg-type]
+        return zero_for_blank(value.at(0) if isinstance(value, Array) else value)  # type: ignore[arg-type]
 
     def _member(self, formula: Formula, span: Area, cell: Cell) -> Scalar:
         if formula.table_inputs:
@@ -290,7 +290,7 @@ class Evaluator:
             result = result.derived(stretch, span.rows, span.columns)
         elif row >= result.rows or column >= result.columns:
             return None
-        return _unblank(result.at(row * result.columns + column))
+        return zero_for_blank(result.at(row * result.columns + column))
 
     def _what_if(self, span: Area, inputs: tuple[Cell | None, Cell | None], cell: Cell) -> Scalar:
         """A cell of a data table: another formula's value, with one or two inputs replaced."""
@@ -303,7 +303,7 @@ class Evaluator:
         value = other.value(shown)
         if other.kept:
             raise Unsupported("is a data table over cells that cannot be recalculated")
-        return _unblank(value)
+        return zero_for_blank(value)
 
     def _fall_back(self, formula: Formula, cell: Cell, reason: Unsupported) -> Scalar:
         stored = self.book.grid_of(cell).results.get(cell)
@@ -331,6 +331,13 @@ class Evaluator:
         home = formula.origin if formula.span else cell
         yield from self.ranges(self.program.sources(formula), home)
 
+    def known_sources(self, formula: Formula, cell: Cell) -> list[Area] | None:
+        """`sources` for a caller outside any formula. None if they cannot be known."""
+        try:
+            return self.settle(lambda: list(self.sources(formula, cell)))
+        except (Unsupported, NeedsNumbers, CannotCalculate, RecursionError):
+            return None
+
     def ranges(self, codes: Sequence[Code], cell: Cell) -> Iterator[Area]:
         for code in codes:
             found = code(self, cell)
@@ -351,10 +358,3 @@ class Evaluator:
 
     def refusal(self, cell: Cell, reason: Unsupported) -> CannotCalculate:
         return refusals.unsupported(self.program, cell, reason)
-
-
-def _unblank(value: Scalar) -> Scalar:
-    """A formula that returns a blank cell shows 0."""
-    if isinstance(value, Choice):
-        return value.map(_unblank)
-    return 0.0 if value is None else value

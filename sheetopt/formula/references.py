@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from sheetopt.formula.arrays import Areas, Array, Value, single
 from sheetopt.formula.context import Code, Context
-from sheetopt.formula.faults import Failure
-from sheetopt.formula.scalars import Scalar
+from sheetopt.formula.faults import Failure, NeedsNumbers
+from sheetopt.formula.scalars import SYMBOLS, Scalar
 from sheetopt.formula.syntax import Edge, Reference, TableReference
 from sheetopt.workbook.address import (
     MAX_COLUMNS,
@@ -102,7 +102,14 @@ def areas_in(value: Value) -> tuple[Area, ...]:
         return (value,)
     if isinstance(value, Areas):
         return value
+    require_no_symbols(value)
     raise Failure(value if isinstance(value, Error) else Error.VALUE)
+
+
+def require_no_symbols(value: Value) -> None:
+    """For a value in place of a range: INDEX by a variable gives contents, not where they are."""
+    if not SYMBOLS.isdisjoint(value.kinds if isinstance(value, Array) else [type(value)]):
+        raise NeedsNumbers("a choice between ranges")
 
 
 def combine(operator: str, left: Value, right: Value) -> Value:

@@ -16,19 +16,31 @@ _MAX_OUTCOMES = 200
 class Choice:
     """One of two values that are not both numbers, picked by a condition on the variables."""
 
-    __slots__ = ("condition", "no", "outcomes", "yes")
+    __slots__ = ("condition", "kinds", "no", "outcomes", "yes", "zero_if_blank")
 
-    def __init__(self, condition: Logical, yes: "Scalar", no: "Scalar") -> None:
-        self.condition, self.yes, self.no = condition, yes, no
+    def __init__(
+        self, condition: Logical, yes: "Scalar", no: "Scalar", zero_if_blank: bool = False
+    ) -> None:
+        """With `zero_if_blank`, `yes` is a blank, and `no` is 0 whenever the condition holds.
+
+        Most uses take a blank as 0, and then need neither the condition nor its cost.
+        """
+        self.condition, self.yes, self.no, self.zero_if_blank = condition, yes, no, zero_if_blank
         self.outcomes: int = sum(x.outcomes if isinstance(x, Choice) else 1 for x in (yes, no))
         if self.outcomes > _MAX_OUTCOMES:
             raise NeedsNumbers
+        first, second = (x.kinds if isinstance(x, Choice) else {type(x)} for x in (yes, no))
+        self.kinds: frozenset[type] = frozenset((*first, *second))
 
     def map(self, function: Callable[["Scalar"], "Scalar"]) -> "Scalar":
-        return choose(self.condition, caught(function, self.yes), caught(function, self.no))
+        yes, no = caught(function, self.yes), caught(function, self.no)
+        if self.zero_if_blank and _same(yes, caught(function, 0.0)):
+            return no
+        return choose(self.condition, yes, no)
 
 
 Scalar = Constant | Expression | Choice
+Condition = Logical | bool
 
 NUMBERS = frozenset({float, Variable, Linear, Operation})
 SYMBOLS = frozenset({Variable, Linear, Operation, Logical, Choice})
@@ -42,11 +54,15 @@ def caught(function: Callable[..., Scalar], *arguments: object) -> Scalar:
         return failure.error
 
 
-def choose(condition: Logical | bool, yes: Scalar, no: Scalar) -> Scalar:
+def _same(first: Scalar, second: Scalar) -> bool:
+    return type(first) is type(second) and first == second
+
+
+def choose(condition: Condition, yes: Scalar, no: Scalar) -> Scalar:
     """IF, for a condition that may depend on the variables."""
     if isinstance(condition, bool):
         return yes if condition else no
-    if type(yes) is type(no) and yes == no:
+    if _same(yes, no):
         return yes
     if type(yes) in NUMBERS and type(no) in NUMBERS:
         return Operation("if", condition, to_number(yes), to_number(no))
@@ -66,7 +82,17 @@ def fold(choice: Choice, convert: Callable[[Scalar], Number]) -> Number:
         except Failure:
             return expression.UNDEFINED
 
-    return Operation("if", choice.condition, outcome(choice.yes), outcome(choice.no))
+    yes, no = outcome(choice.yes), outcome(choice.no)
+    if choice.zero_if_blank and yes == outcome(0.0):
+        return no
+    return Operation("if", choice.condition, yes, no)
+
+
+def zero_for_blank(value: Scalar) -> Scalar:
+    """A formula that returns a blank cell shows 0."""
+    if type(value) is Choice:
+        return value.map(zero_for_blank)
+    return 0.0 if value is None else value
 
 
 def to_number(value: Scalar) -> Number:
@@ -107,7 +133,7 @@ def to_plain(value: Scalar) -> float | str | bool | None:
     return value
 
 
-def to_condition(value: Scalar) -> Logical | bool:
+def to_condition(value: Scalar) -> Condition:
     if isinstance(value, bool | Logical):
         return value
     if isinstance(value, Choice):

@@ -3,14 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from sheetopt.formula.faults import NeedsNumbers
-from sheetopt.formula.scalars import (
-    NUMBERS,
-    Choice,
-    Scalar,
-    choose,
-    significant,
-    to_number,
-)
+from sheetopt.formula.scalars import Choice, Scalar, choose, significant, to_number
 from sheetopt.model import expression
 from sheetopt.model.expression import Logical, Number, Operation
 from sheetopt.workbook.values import Error
@@ -32,15 +25,27 @@ def select_in_table(row: Number, column: Number, width: int, options: Sequence[S
 
 def _selection(pick: Callable[[list[Number]], Number], options: Sequence[Scalar]) -> Scalar:
     """Operations pick numbers only, so each word among the options becomes a choice of its own."""
-    if any(isinstance(option, Choice | Logical) for option in options):
+    if any(map(_is_open_word, options)):
         raise NeedsNumbers
-    numbers = [to_number(x) if type(x) in NUMBERS else _stand_in(x) for x in options]
-    result: Scalar = pick(numbers)
+    result: Scalar = pick(list(map(_as_number, options)))
+    if any(option is None or isinstance(option, Choice) for option in options):
+        is_blank = expression.at_most(0.5, pick(list(map(_blankness, options))))
+        result = Choice(is_blank, None, result, zero_if_blank=True)
     for word in dict.fromkeys(x for x in options if isinstance(x, str | bool)):
         picked = pick([float(type(x) is type(word) and x == word) for x in options])
         result = choose(expression.at_most(0.5, picked), word, result)
     return result
 
 
-def _stand_in(option: Scalar) -> float:
-    return expression.UNDEFINED if isinstance(option, Error) else 0.0
+def _is_open_word(option: Scalar) -> bool:
+    return isinstance(option, Logical) or (isinstance(option, Choice) and not option.zero_if_blank)
+
+
+def _as_number(option: Scalar) -> Number:
+    if isinstance(option, Error):
+        return expression.UNDEFINED
+    return 0.0 if isinstance(option, str | bool) else to_number(option)
+
+
+def _blankness(option: Scalar) -> Number:
+    return to_number(option.condition if isinstance(option, Choice) else option is None)

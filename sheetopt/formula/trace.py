@@ -1,7 +1,6 @@
 """Saying why a cell has no number, by following an error back to where it starts."""
 
 from sheetopt.formula.evaluator import Evaluator
-from sheetopt.formula.faults import CannotCalculate, Unsupported
 from sheetopt.formula.scalars import Scalar
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.values import Error
@@ -38,10 +37,7 @@ def _source(evaluator: Evaluator, cell: Cell, error: Scalar) -> Cell:
     holders = {other for other, value in evaluator.values.items() if value is error}
     while formula := evaluator.book.formula(cell):
         holders.discard(cell)
-        try:
-            areas = evaluator.settle(lambda f=formula, c=cell: list(evaluator.sources(f, c)))  # type: ignore[misc]
-        except (Unsupported, CannotCalculate, RecursionError):
-            break
+        areas = evaluator.known_sources(formula, cell) or []
         before = [area.first for area in areas if area.first in holders] or [
             other for area in areas if area.size > 1 for other in holders if area.holds(other)
         ]

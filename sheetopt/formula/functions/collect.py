@@ -6,7 +6,7 @@ from typing import cast
 from sheetopt.formula.arrays import Areas, Array, Value, positions_of
 from sheetopt.formula.context import Context
 from sheetopt.formula.faults import Failure, NeedsNumbers, Unsupported
-from sheetopt.formula.references import areas_in, to_array
+from sheetopt.formula.references import areas_in, require_no_symbols, to_array
 from sheetopt.formula.scalars import NUMBERS, Choice, Scalar, fold, to_number
 from sheetopt.formula.typed_text import plain_number
 from sheetopt.model.expression import Number
@@ -26,6 +26,7 @@ def arrays_in(context: Context, arguments: Iterable[Value]) -> Iterator[Array | 
 def require_range(value: Value) -> Value:
     """An array here stands for many references, as from `OFFSET(A1,{0,1},0)`, now lost."""
     if isinstance(value, Array):
+        require_no_symbols(value)
         raise Unsupported("gives an array to a function that needs a range of cells")
     return value
 
@@ -41,8 +42,16 @@ def numbers_in(context: Context, arguments: Iterable[Value], adding: bool = Fals
             notice_text(context, item)
             numbers += only_numbers(item.filled()[1], item.kinds, adding)
         else:
-            numbers.append(to_number(item))
+            skipped = (str, bool) if adding else (str, bool, type(None))
+            numbers.append(to_number(unless_passed_over(item, skipped)))
     return numbers
+
+
+def unless_passed_over(value: Scalar, kinds: Iterable[type]) -> Scalar:
+    """These kinds count if typed but not in a cell, and a choice no longer knows which it is."""
+    if isinstance(value, Choice) and not value.kinds.isdisjoint(kinds):
+        raise NeedsNumbers
+    return value
 
 
 def only_numbers(values: list[Scalar], kinds: Iterable[type], adding: bool) -> list[Number]:

@@ -9,6 +9,7 @@ import numpy as np
 from sheetopt.formula import operators
 from sheetopt.formula.arrays import Array, Sparse, Value, positions_by
 from sheetopt.formula.context import Context
+from sheetopt.formula.error_tests import ANY_ERROR, fails
 from sheetopt.formula.faults import Failure, NeedsNumbers, Unsupported
 from sheetopt.formula.functions.collect import (
     notice_text_in,
@@ -25,6 +26,8 @@ from sheetopt.formula.references import to_array
 from sheetopt.formula.scalars import (
     NUMBERS,
     SYMBOLS,
+    Choice,
+    Condition,
     Scalar,
     caught,
     choose,
@@ -33,7 +36,7 @@ from sheetopt.formula.scalars import (
     to_number,
 )
 from sheetopt.formula.typed_text import typed_number
-from sheetopt.model.expression import Logical, Number, divide, total
+from sheetopt.model.expression import Number, divide, total
 from sheetopt.workbook.address import Area
 from sheetopt.workbook.values import Error
 
@@ -44,7 +47,7 @@ _FAMILY = 3
 
 class Matches(NamedTuple):
     positions: Sequence[int]
-    conditions: list[Logical | bool] | None  # for each position, if the variables have a say
+    conditions: list[Condition] | None  # for each position, if the variables have a say
     blanks_beyond: int  # further matches, in the empty part of whole columns
 
 
@@ -69,7 +72,10 @@ def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> 
         positions = _narrowed(positions, array, criterion)
     if not open_tests:
         return Matches(positions, None, beyond)
-    return Matches(positions, [_condition(open_tests, at) for at in positions], beyond)
+    conditions = {at: _condition(context, open_tests, at) for at in positions}
+    possible = {at: condition for at, condition in conditions.items() if condition is not False}
+    undecided = any(condition is not True for condition in possible.values())
+    return Matches(list(possible), list(possible.values()) if undecided else None, beyond)
 
 
 def _test(context: Context, values: Value, wanted: Value) -> Test:
@@ -166,9 +172,23 @@ def _numbers(array: Array) -> np.ndarray:
     return numbers
 
 
-def _condition(tests: list[Test], position: int) -> Logical | bool:
-    outcomes = [to_condition(criterion.test(array.at(position))) for array, criterion in tests]
+def _condition(context: Context, tests: list[Test], position: int) -> Condition:
+    outcomes = [_passes(context, criterion, array.at(position)) for array, criterion in tests]
     return reduce(lambda a, b: to_condition(choose(a, b, False)), outcomes)
+
+
+def _passes(context: Context, criterion: Criterion, value: Scalar) -> Condition:
+    """A value that is an error passes or fails the test, and does not spoil the result."""
+    operand, memo = criterion.operand, context.memo
+    if isinstance(operand, Error):
+        is_it = fails(value, {operand}, memo)
+        return to_condition(choose(is_it, criterion.test(operand), criterion.test(0.0)))
+    outcome, for_errors = criterion.test(value), criterion.relation == "<>"
+    if outcome is not for_errors:
+        outcome = choose(fails(value, ANY_ERROR, memo), for_errors, outcome)
+    if outcome is not False:
+        outcome = choose(fails(operand, ANY_ERROR, memo), False, outcome)
+    return to_condition(outcome)
 
 
 def _chosen(
@@ -223,7 +243,7 @@ def _total_to_date(context: Context, summed: Area, window: Window) -> Scalar:
     return result
 
 
-def _weighted(values: Sequence[Scalar], conditions: list[Logical | bool]) -> Number:
+def _weighted(values: Sequence[Scalar], conditions: list[Condition]) -> Number:
     pairs = zip(conditions, values, strict=True)
     return total([number_or_zero(choose(test, _zero_if_text(v), 0.0)) for test, v in pairs])
 
@@ -249,9 +269,10 @@ def sumifs(context: Context, summed: Value, *pairs: Value) -> Scalar:
 @function("AVERAGEIFS", "rrk(rk)", context=True)
 def averageifs(context: Context, summed: Value, *pairs: Value) -> Number:
     values, matches = _chosen(context, summed, pairs)
-    numbers = only_numbers(values, map(type, values), adding=False)
     if matches.conditions is None:
-        return mean(numbers)
+        return mean(only_numbers(values, map(type, values), adding=False))
+    if Choice in map(type, values):
+        raise NeedsNumbers
     counted = [float(type(value) in NUMBERS) for value in values]
     return divide(_weighted(values, matches.conditions), _weighted(counted, matches.conditions))
 

@@ -1,18 +1,19 @@
 """AND, OR and the tests of what kind a value is. IF and its kin are in `formula.branching`."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable
 from functools import reduce
 
 from sheetopt.formula import error_tests
 from sheetopt.formula.arrays import Array, Value
 from sheetopt.formula.context import Context
+from sheetopt.formula.error_tests import ANY_ERROR, fails, is_kind
 from sheetopt.formula.faults import Failure, NeedsNumbers
-from sheetopt.formula.functions.collect import arrays_in, number_or_zero
+from sheetopt.formula.functions.collect import arrays_in, number_or_zero, unless_passed_over
 from sheetopt.formula.functions.registry import function
 from sheetopt.formula.references import contents, first_value
 from sheetopt.formula.scalars import (
-    NUMBERS,
     Choice,
+    Condition,
     Scalar,
     choose,
     to_bool,
@@ -22,14 +23,14 @@ from sheetopt.formula.scalars import (
 from sheetopt.model.expression import Logical, negation
 from sheetopt.workbook.values import Error
 
-Condition = Logical | bool
+_NOT_NA = ANY_ERROR - {Error.NA}
 
 
 def _conditions(context: Context, arguments: tuple[Value, ...]) -> list[Condition]:
     values: list[Scalar] = []
     for item in arrays_in(context, arguments):
         if not isinstance(item, Array):
-            values.append(item)
+            values.append(unless_passed_over(item, (type(None), str)))
         elif Choice in item.kinds:
             raise NeedsNumbers
         else:
@@ -72,26 +73,24 @@ def xor(context: Context, *arguments: Value) -> Condition:
 function("TRUE", "")(lambda: True)
 function("FALSE", "")(lambda: False)
 function("NA", "")(lambda: Error.NA)
-function("ISBLANK", "v")(lambda value: value is None)
-function("ISTEXT", "v")(lambda value: isinstance(value, str))
-function("ISNONTEXT", "v")(lambda value: not isinstance(value, str))
 
 
-def _error_test(name: str, errors: Set[Error]) -> None:
-    function(name, "v", context=True)(lambda context, x: error_tests.fails(x, errors, context.memo))
+def _value_test(name: str, test: Callable[[Scalar, error_tests.Memo], Condition]) -> None:
+    function(name, "w", context=True)(lambda context, value: test(value, context.memo))
 
 
-def _kind_test(name: str, holds: Callable[[Scalar], bool]) -> None:
-    @function(name, "v", context=True)
-    def run(context: Context, value: Scalar) -> Scalar:
-        return choose(error_tests.fails(value, frozenset(Error), context.memo), False, holds(value))
+def _is_text(value: Scalar, memo: error_tests.Memo) -> Condition:
+    return is_kind(value, lambda each: isinstance(each, str), memo)
 
 
-_error_test("ISERROR", frozenset(Error))
-_error_test("ISERR", frozenset(Error) - {Error.NA})
-_error_test("ISNA", {Error.NA})
-_kind_test("ISNUMBER", lambda value: type(value) in NUMBERS)
-_kind_test("ISLOGICAL", lambda value: isinstance(value, Condition))
+_value_test("ISERROR", lambda value, memo: fails(value, ANY_ERROR, memo))
+_value_test("ISERR", lambda value, memo: fails(value, _NOT_NA, memo))
+_value_test("ISNA", lambda value, memo: fails(value, {Error.NA}, memo))
+_value_test("ISNUMBER", error_tests.is_number)
+_value_test("ISBLANK", error_tests.is_blank)
+_value_test("ISTEXT", _is_text)
+_value_test("ISNONTEXT", lambda value, memo: not_(_is_text(value, memo)))
+_value_test("ISLOGICAL", lambda x, memo: is_kind(x, lambda each: isinstance(each, Condition), memo))
 
 
 @function("TYPE", "r", context=True)
@@ -101,7 +100,7 @@ def type_(context: Context, values: Value) -> float:
         return 64.0
     if isinstance(value, Choice):
         raise NeedsNumbers
-    if to_bool(error_tests.fails(value, frozenset(Error), context.memo)):
+    if to_bool(fails(value, ANY_ERROR, context.memo)):
         return 16.0
     return 2.0 if isinstance(value, str) else 4.0 if isinstance(value, Condition) else 1.0
 

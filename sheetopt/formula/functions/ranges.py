@@ -8,7 +8,14 @@ from sheetopt.formula.arrays import Areas, Array, Value, check_size, single
 from sheetopt.formula.context import Context
 from sheetopt.formula.faults import Failure, Unsupported
 from sheetopt.formula.functions.registry import function
-from sheetopt.formula.references import areas_in, contents, first_value, intersect, to_array
+from sheetopt.formula.references import (
+    areas_in,
+    contents,
+    first_value,
+    intersect,
+    require_no_symbols,
+    to_array,
+)
 from sheetopt.formula.scalars import Scalar, significant, to_bool, to_plain_number
 from sheetopt.model.expression import Expression, Number
 from sheetopt.workbook.address import (
@@ -155,7 +162,12 @@ def column_(context: Context, cell: Cell, array: bool, place: Value = None) -> V
 function("ROWS", "R")(lambda values: float(rectangle(values).rows))
 function("COLUMNS", "R")(lambda values: float(rectangle(values).columns))
 function("AREAS", "r")(lambda values: float(len(areas_in(values))))
-function("ISREF", "r")(lambda value: isinstance(value, Area | Areas))
+
+
+@function("ISREF", "r")
+def isref(value: Value) -> bool:
+    require_no_symbols(value)
+    return isinstance(value, Area | Areas)
 
 
 @function("SINGLE", "R", cell=True)

@@ -9,6 +9,7 @@ brackets repeats. A single value (lower rows) makes the function spread over an 
     x  a number or an expression                  n  a plain number       i  a whole number
     c  a condition, perhaps on the variables      b  plain TRUE or FALSE  t  text
     v  any single value, errors included          k  the same, as a criterion
+    w  the same, but a `Choice` comes whole, where for `v` the function runs on each outcome
 """
 
 from collections.abc import Callable

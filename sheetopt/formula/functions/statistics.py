@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import cast
 
-from sheetopt.formula import syntax
-from sheetopt.formula.arrays import Array, Value
+from sheetopt.formula import error_tests, syntax
+from sheetopt.formula.arrays import Array, Value, positions_of
 from sheetopt.formula.context import Context
 from sheetopt.formula.faults import Failure, NeedsNumbers
-from sheetopt.formula.functions import find_function
 from sheetopt.formula.functions.collect import (
     arrays_in,
     numbers_in,
@@ -19,12 +18,14 @@ from sheetopt.formula.functions.collect import (
     require_range,
 )
 from sheetopt.formula.functions.maths import sqrt
-from sheetopt.formula.functions.registry import function
+from sheetopt.formula.functions.registry import FUNCTIONS, function
 from sheetopt.formula.functions.running import running
+from sheetopt.formula.functions.sums import product, sum_
 from sheetopt.formula.references import areas_in
-from sheetopt.formula.scalars import NUMBERS, Choice, Scalar, caught, fold, to_number
+from sheetopt.formula.scalars import NUMBERS, Choice, Scalar, caught, to_number
 from sheetopt.model.expression import (
     Expression,
+    Linear,
     Number,
     Operation,
     divide,
@@ -37,6 +38,7 @@ from sheetopt.workbook.address import Area, Cell, locate
 from sheetopt.workbook.values import Error
 
 _SHORT = 32
+_MAY_FAIL = (Linear, Operation, Choice)
 
 
 def mean(numbers: list[Number]) -> Number:
@@ -79,11 +81,15 @@ def average(context: Context, *arguments: Value) -> Scalar:
     added = running(context, areas, _total)
     if isinstance(added, Error):
         return added
-    return divide(cast(Number, added), cast(Number, running(context, areas, _count)))
+    return divide(cast(Number, added), cast(Number, running(context, areas, _how_many)))
 
 
 def _total(context: Context, areas: Sequence[Area]) -> Number:
     return total(numbers_in(context, areas))
+
+
+def _how_many(context: Context, areas: Sequence[Area]) -> float:
+    return float(len(numbers_in(context, areas)))
 
 
 def _extreme_function(name: str) -> None:
@@ -128,7 +134,7 @@ def _of_all_values(name: str, statistic: str) -> None:
             else:
                 present = [value for value in item.filled()[1] if value is not None]
                 values += [0.0 if isinstance(x, str) else to_number(x) for x in present]
-        return find_function(statistic).run(context, Array(len(values), 1, values))
+        return FUNCTIONS[statistic].run(context, Array(len(values), 1, values))
 
 
 for _name in ("AVERAGE", "MAX", "MIN", "VAR", "VARP", "STDEV", "STDEVP"):
@@ -203,10 +209,6 @@ def rank_of(context: Context, number: float, values: Value, rising: bool = False
     return 1.0 + (below if rising else len(numbers) - up_to)
 
 
-def _is_number(value: Scalar) -> Number:
-    return fold(value, _is_number) if isinstance(value, Choice) else float(type(value) in NUMBERS)
-
-
 @function("COUNT", "r(r)", context=True)
 def count(context: Context, *arguments: Value) -> Scalar:
     areas = _one_range(arguments)
@@ -216,15 +218,29 @@ def count(context: Context, *arguments: Value) -> Scalar:
 def _count(context: Context, arguments: Sequence[Value]) -> Number:
     counts: list[Number] = []
     for item in arrays_in(context, arguments):
-        if isinstance(item, Array):
+        if not isinstance(item, Array):
+            number = item if isinstance(item, Choice) else caught(to_number, item)
+            counts.append(to_number(error_tests.is_number(number, context.memo)))
+        elif item.kinds.isdisjoint(_MAY_FAIL):
             counts.append(item.derived(_count_numbers))
         else:
-            counts.append(_is_number(caught(to_number, item)))
+            counts += [_counted(context, x, item.area is not None) for x in item.filled()[1]]
     return total(counts)
 
 
-def _count_numbers(array: Array) -> Number:
-    return total([_is_number(value) for value in array.filled()[1]])
+def _counted(context: Context, value: Scalar, in_cell: bool) -> Number:
+    """A cell of plain arithmetic is taken to have its value, or `SUM(r)/COUNT(r)` would jump."""
+    if (
+        in_cell
+        and isinstance(value, Expression)
+        and not error_tests.may_find_nothing(value, context.memo)
+    ):
+        return float(type(value) in NUMBERS)
+    return to_number(error_tests.is_number(value, context.memo))
+
+
+def _count_numbers(array: Array) -> float:
+    return float(sum(type(value) in NUMBERS for value in array.filled()[1]))
 
 
 @function("COUNTA", "r(r)", context=True)
@@ -233,18 +249,29 @@ def counta(context: Context, *arguments: Value) -> Scalar:
     return running(context, areas, _counta) if areas else _counta(context, arguments)
 
 
-def _counta(context: Context, arguments: Sequence[Value]) -> float:
-    items = arrays_in(context, arguments)
-    return float(
-        sum(item.derived(_count_filled) if isinstance(item, Array) else 1 for item in items)
-    )
+def _counta(context: Context, arguments: Sequence[Value]) -> Number:
+    filled = 0
+    choices: list[Scalar] = []
+    for item in arrays_in(context, arguments):
+        if isinstance(item, Array):
+            filled += item.derived(_count_filled)
+            choices += map(item.at, positions_of(item, (Choice,)))
+        else:
+            filled += 1
+            choices += [item] if isinstance(item, Choice) else []
+    blanks = [to_number(error_tests.is_blank(choice, context.memo)) for choice in choices]
+    return subtract(float(filled), total(blanks))
 
 
 def _count_filled(array: Array) -> int:
     return sum(value is not None for value in array.filled()[1])
 
 
-_SUBTOTALS = "AVERAGE COUNT COUNTA MAX MIN PRODUCT STDEV STDEVP SUM VAR VARP"
+_SUBTOTALS: list[Callable[..., Value]] = [
+    *(average, count, counta, FUNCTIONS["MAX"].run, FUNCTIONS["MIN"].run, product),
+    *(FUNCTIONS["STDEV"].run, FUNCTIONS["STDEVP"].run, sum_),
+    *(FUNCTIONS["VAR"].run, FUNCTIONS["VARP"].run),
+]
 
 
 @function("SUBTOTAL", "ir(r)", context=True)
@@ -253,8 +280,7 @@ def subtotal(context: Context, code: int, *ranges: Value) -> Value:
         raise Failure(Error.VALUE)
     areas = [area for argument in ranges for area in areas_in(require_range(argument))]
     cells = [cell for area in areas for cell in _subtotalled(context, area, code > 100)]
-    name = _SUBTOTALS.split()[code % 100 - 1]
-    return find_function(name).run(context, Array(len(cells), 1, context.gather(cells)))
+    return _SUBTOTALS[code % 100 - 1](context, Array(len(cells), 1, context.gather(cells)))
 
 
 def _subtotalled(context: Context, area: Area, visible_only: bool) -> Iterator[Cell]:

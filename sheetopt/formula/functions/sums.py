@@ -20,8 +20,8 @@ from sheetopt.formula.functions.registry import function
 from sheetopt.formula.functions.running import running
 from sheetopt.formula.operators import snapped
 from sheetopt.formula.references import to_array
-from sheetopt.formula.scalars import NUMBERS, Scalar
-from sheetopt.model.expression import Number, dot, multiply, subtract, total
+from sheetopt.formula.scalars import NUMBERS, Choice, Scalar, fold
+from sheetopt.model.expression import UNDEFINED, Number, dot, multiply, subtract, total
 from sheetopt.workbook.address import Area
 from sheetopt.workbook.values import Error
 
@@ -108,6 +108,7 @@ def sumx2my2(context: Context, xs: Value, ys: Value) -> Number:
 
 @function("MMULT", "aa")
 def mmult(left: Array, right: Array) -> Array:
+    left, right = _without_choices(left), _without_choices(right)
     for array in (left, right):
         if not array.kinds <= NUMBERS:
             errors = positions_of(array, (Error,))
@@ -124,6 +125,18 @@ def mmult(left: Array, right: Array) -> Array:
     rows = cast(list[list[Number]], [left.row(at) for at in range(left.rows)])
     columns = cast(list[list[Number]], [right.column(at) for at in range(right.columns)])
     return Array(left.rows, right.columns, [dot(row, column) for row in rows for column in columns])
+
+
+def _without_choices(array: Array) -> Array:
+    """A choice counts only where it is a number."""
+
+    def number(value: Scalar) -> Number:
+        return cast(Number, value) if type(value) in NUMBERS else UNDEFINED
+
+    if Choice not in array.kinds:
+        return array
+    values = [fold(x, number) if isinstance(x, Choice) else x for x in array.values]
+    return Array(array.rows, array.columns, values)
 
 
 def _matrix(array: Array) -> np.ndarray:
