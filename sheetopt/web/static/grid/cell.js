@@ -1,0 +1,88 @@
+// Drawing one cell.
+
+import { a1 } from "../address.js";
+import { MARKS } from "./marks.js";
+
+const PADDING = 9;
+const MARK_WIDTH = 10;
+const MOST_SPILL = 12; // columns of empty cells that text may run across
+const USUAL_POINTS = 11;
+const USUAL_PIXELS = 13;
+const SIDES = ["Top", "Right", "Bottom", "Left"];
+const FONT_FAMILY = getComputedStyle(document.body).fontFamily;
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+// `block` is the cell alone, or its merged area. `muted` greys the workbook's pale fills.
+export function drawCell(sheet, block, marks, muted) {
+  const [, row, column, bottom, right] = block;
+  const cell = sheet.cell(row, column) ?? {};
+  const { look = {}, text = "", kind, fault } = cell;
+  const width = sheet.columns.size(column, right);
+  const element = document.createElement("div");
+  element.id = `cell-${a1(row, column)}`;
+  element.className = ["cell", look.side ?? kind, look.wraps && "wraps", ...marks].filter(Boolean).join(" ");
+  element.role = "gridcell";
+  element.ariaColIndex = column + 1;
+  element.ariaLabel = [a1(row, column), fault ?? text, ...marks.map((mark) => MARKS[mark])].filter(Boolean).join(", ");
+  if (fault) element.title = fault;
+  element.style.left = `${sheet.columns.start(column)}px`;
+  element.style.width = `${width}px`;
+  if (bottom > row) element.style.height = `${sheet.rows.size(row, bottom)}px`;
+  paint(element.style, look, marks.some((mark) => mark !== "typed"), muted);
+  if (!text) return element;
+
+  const words = element.appendChild(document.createElement("span"));
+  const isNumber = kind === "number" || kind === "general";
+  words.textContent = isNumber ? fitted(cell, width - PADDING - (marks.length ? MARK_WIDTH : 0)) : text;
+  if (kind === "text" && !look.wraps && (look.side ?? "left") === "left" && right === column) {
+    words.className = "spills";
+    words.style.maxWidth = `${roomToSpill(sheet, row, column) - PADDING}px`;
+  }
+  return element;
+}
+
+const pixelsOf = (look) => (USUAL_PIXELS * (look.points ?? USUAL_POINTS)) / USUAL_POINTS;
+
+function paint(style, look, isMarked, muted) {
+  if (look.bold) style.fontWeight = 600;
+  if (look.italic) style.fontStyle = "italic";
+  if (look.underline) style.textDecoration = "underline";
+  if (pixelsOf(look) !== USUAL_PIXELS) style.fontSize = `${pixelsOf(look)}px`;
+  if (look.indent) style.textIndent = `${9 * look.indent}px`;
+  if (isMarked) return;
+  if (look.ink) style.color = look.ink;
+  if (look.fill) style.backgroundColor = muted && isTint(look.fill) ? "var(--wash)" : look.fill;
+  look.edges?.forEach((colour, side) => {
+    if (colour) style[`border${SIDES[side]}`] = `1px solid ${colour}`;
+  });
+}
+
+// A pale colour, which could be taken for one of the model's.
+function isTint(colour) {
+  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+  return 0.3 * red + 0.59 * green + 0.11 * blue > 170 && !(red === green && green === blue);
+}
+
+function roomToSpill(sheet, row, column) {
+  let last = column;
+  while (last < column + MOST_SPILL && !sheet.cell(row, last + 1)?.text) last++;
+  return sheet.columns.size(column, last);
+}
+
+// A number that is cut short would read as another, so it is rounded or, as in Excel, hidden.
+function fitted({ text, kind, look }, room) {
+  const pixels = pixelsOf(look);
+  if (text.length * pixels * 0.65 < room) return text;
+  ruler.font = `${look.bold ? 600 : 400} ${pixels}px ${FONT_FAMILY}`;
+  const fits = (each) => ruler.measureText(each).width <= room;
+  if (fits(text)) return text;
+  return (kind === "general" && roundings(Number(text)).find(fits)) || "###";
+}
+
+function roundings(number) {
+  const wholeDigits = Math.max(Math.floor(Math.log10(Math.abs(number))) + 1, 1);
+  const digits = [9, 8, 7, 6, 5, 4, 3, 2];
+  const plain = digits.filter((n) => n >= wholeDigits).map((n) => String(Number(number.toPrecision(n))));
+  return [...plain, ...digits.map((n) => number.toExponential(n - 1))].map((text) => text.toUpperCase());
+}

@@ -1,0 +1,23 @@
+// Under the grid: the sheets' tabs, and the key to the marks.
+
+import { byId, el, fill } from "../dom.js";
+import { state, watch } from "../store.js";
+import { showTabs } from "../tabs.js";
+import { currentMarks, MARKED_BY, MARKS } from "./marks.js";
+import { showSheet } from "./navigation.js";
+
+function showSheets() {
+  const names = state.book?.sheets.map(({ name }) => name) ?? [];
+  showTabs(byId("sheet-tabs"), names, state.sheet?.number ?? state.book?.activeSheet, showSheet);
+}
+
+function showKey() {
+  const marks = currentMarks();
+  const item = ([mark, label]) => marks[mark]?.length > 0 && el("li", {}, el("i", { class: `swatch ${mark}` }), label);
+  fill(byId("legend"), Object.entries(MARKS).map(item));
+}
+
+export function startFoot() {
+  watch(["book", "sheet"], showSheets);
+  watch(MARKED_BY, showKey);
+}

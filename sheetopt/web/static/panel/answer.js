@@ -1,0 +1,87 @@
+// The answer: how the solve ended, what changed, and which limits bind.
+
+import { sheetNumber } from "../address.js";
+import { change } from "../book.js";
+import { button, el, figure, note } from "../dom.js";
+import { solve } from "../solving.js";
+import { state } from "../store.js";
+import { bars, scaleFor } from "./charts.js";
+import { actions, bullets, callout, cellLink, heading, more } from "./pieces.js";
+import { nextRows, showReports } from "./reports.js";
+
+const link = (address) => cellLink(address, sheetNumber(state.book.sheets, state.answer.sheet));
+
+export function answerView() {
+  const { answer, book } = state;
+  if (!answer) return [el("h2", {}, "No answer yet"), el("p", {}, "Press Solve. The answer, what changed and the limits that bind will be here.")];
+  const isStale = book.answer === "stale";
+  return [
+    isStale && callout("warning", el("p", {}, "An input has changed since this solve."), actions(button("Solve again", solve, "primary"))),
+    el("div", { class: isStale && "stale" },
+      verdict(answer),
+      answer.warnings.length > 0 && callout("warning", bullets(answer.warnings)),
+      answer.solved ? [changes(answer), binding(answer), room(answer.room)] : answer.findings.map(findings)),
+    actions(
+      answer.solved && button("Full reports", showReports),
+      book.typedCount > 0 && button("Restore the file's inputs", () => change("reset"))),
+    note(answer.method),
+  ];
+}
+
+const verdict = ({ status, headline, message, objective }) =>
+  el("div", { class: `verdict ${status}` },
+    el("h2", {}, headline),
+    objective && el("p", { class: "result" },
+      el("strong", { id: "objective" }, objective.text),
+      el("span", {}, objective.name || objective.cell, objective.change && note(objective.change))),
+    el("p", {}, message));
+
+const line = ({ cell, name }, ...figures) =>
+  el("div", { class: "line" }, link(cell), el("span", { class: "name", title: name }, name), el("span", { class: "figures" }, figures));
+
+const rest = ({ count, rows }) => count > rows.length && note(`The full reports have the other ${figure(count - rows.length)}.`);
+
+const tally = ({ count, of }, noun) => `${figure(count)} of ${figure(of)} ${noun}${of === 1 ? "" : "s"}`;
+
+const chart = (label, items) => items.length > 0 && el("ul", { class: "chart", "aria-label": label }, items.map((item) => el("li", {}, item)));
+
+function changes({ changes, sinceLastSolve }) {
+  const scale = scaleFor([0, ...changes.rows.flatMap(({ values }) => values)]);
+  const row = ({ values: [before, after], texts, ...cell }) => [
+    line(cell, el("span", { class: "note" }, `${texts[0]} → `), el("strong", {}, texts[1])),
+    bars(scale, [after, "variable", 7], ...(before ? [[before, "before", 3]] : [])),
+  ];
+  return [
+    heading(sinceLastSolve ? "What changed since the last solve" : "What changed", "variable", tally(changes, "variable")),
+    chart("What changed", changes.rows.map(row)),
+    rest(changes),
+  ];
+}
+
+function binding({ binding, objective, priceNotes }) {
+  const scale = scaleFor([0, ...binding.rows.map(({ price }) => Math.abs(price ?? 0))]);
+  const row = ({ price, worth, range, standing, ...cell }) => [
+    line(cell, el("strong", {}, worth ?? standing)),
+    worth && [bars(scale, [Math.abs(price), "binding", 7]), note(standing, range && price !== 0 && `. The worth holds ${range}.`)],
+  ];
+  const isPriced = binding.rows.some(({ worth }) => worth);
+  return binding.of > 0 && [
+    heading("Limits that bind", "binding", tally(binding, "constraint")),
+    isPriced && note(`Worth: the change in ${objective.name || "the objective"} for each 1 added to the limit's right side.`),
+    chart("Limits that bind", binding.rows.map(row)),
+    rest(binding),
+    priceNotes.map((words) => note(words)),
+  ];
+}
+
+const room = (room) => room.count > 0 && [
+  heading("Limits with room to spare", "constraint"),
+  chart("Limits with room to spare", room.rows.map((row) => [line(row, row.standing), bars((share) => share, [row.use, "constraint", 7])])),
+  rest(room),
+];
+
+function findings({ title, rows, count }, table) {
+  const item = ({ entries: [place, text] }) => el("li", { class: "finding" }, place.cell && link(place.cell), el("span", {}, text));
+  const list = el("ul", { class: "parts", "aria-label": title }, rows.map(item));
+  return [heading(title), list, more(list, count, async (start) => (await nextRows(0, table, start)).map(item))];
+}

@@ -1,0 +1,79 @@
+// Solving, stopping and downloading.
+
+import { askAbout, Refusal } from "./api.js";
+import { ask, settled, show } from "./book.js";
+import { byId, el } from "./dom.js";
+import { goTo } from "./grid/navigation.js";
+import { announce, tell } from "./notices.js";
+import { chosenModel, state, update } from "./store.js";
+
+const KEEP_DOWNLOAD_MS = 60_000; // browsers read the file some time after the click
+
+let starting = false;
+
+export async function solve() {
+  if (starting || state.run) return;
+  starting = true;
+  try {
+    await settled();
+    await ask("solve", { sheet: solvableModel().sheet, ...options() });
+  } finally {
+    starting = false;
+  }
+  await follow();
+}
+
+function solvableModel() {
+  const model = chosenModel();
+  const obstacle = state.draft ? "Finish declaring the model first, or cancel."
+    : !model ? "Declare a model first."
+    : model.proposal ? "This model is only a guess. Accept it, or adjust it, first."
+    : null;
+  if (!obstacle) return model;
+  update({ pane: "model" });
+  throw new Refusal(obstacle);
+}
+
+const options = () => ({
+  seconds: byId("seconds").value,
+  gap: byId("gap").value,
+  sensitivity: byId("sensitivity").checked,
+  limits: byId("limits").checked,
+});
+
+// Watch the solve that is under way, to its end.
+export async function follow() {
+  const { book } = state;
+  const isOpen = () => book.key === state.book?.key;
+  let progress = { seconds: 0, points: [] };
+  update({ run: progress, pane: "answer" });
+  announce("Solving.");
+  try {
+    while (!(progress = await askAbout(book, "progress")).done && isOpen()) update({ run: progress });
+    if (progress.error) throw new Refusal(progress.error);
+    await show(await askAbout(book, "state"), { run: null, pane: "answer" });
+  } catch (error) {
+    if (!isOpen()) return;
+    update({ run: null, pane: state.answer ? "answer" : "model" });
+    throw error;
+  }
+  if (isOpen() && state.answer) await present(state.answer);
+}
+
+async function present({ headline, message, objective, marks }) {
+  announce(`${headline}. ${objective ? `${objective.name} ${objective.text}.` : ""} ${message}`);
+  const [trouble] = [...marks.conflict, ...marks.runaway];
+  if (trouble) await goTo(trouble);
+}
+
+export const stop = () => ask("stop", { now: Boolean(state.run?.stopping) });
+
+export async function download() {
+  await settled();
+  const { revision } = state.book;
+  const { name, warnings } = await ask("written", { revision });
+  const href = URL.createObjectURL(await ask("download", { revision }));
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), KEEP_DOWNLOAD_MS);
+  tell(`Downloaded ${name}, with its reports.`, ...warnings);
+}

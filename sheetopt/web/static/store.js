@@ -1,0 +1,34 @@
+// What the page shows. Each part of the page watches the keys that it draws.
+
+export const NO_BOOK = {
+  book: null, // the server's outline of the open workbook
+  sheet: null, // the Sheet on show
+  selection: null, // its active cell and the opposite corner: { row, column, toRow, toColumn }
+  review: null, // { models, why }, once the server has read the models
+  modelSheet: null, // which of several models was chosen
+  draft: null, // the model that is being declared
+  run: null, // the progress of a solve that is under way
+  answer: null,
+  pane: "model",
+};
+
+export const state = { ...NO_BOOK, opening: null, colours: true };
+
+const watchers = [];
+
+export function watch(keys, draw) {
+  watchers.push({ keys, draw });
+}
+
+export function update(changes) {
+  const changed = Object.keys(changes).filter((key) => state[key] !== changes[key]);
+  Object.assign(state, changes);
+  for (const { keys, draw } of watchers) {
+    if (keys.some((key) => changed.includes(key))) draw();
+  }
+}
+
+export function chosenModel() {
+  const models = state.review?.models ?? [];
+  return models.find((model) => model.sheet === state.modelSheet) ?? models[0];
+}
