@@ -30,9 +30,13 @@ def read_bytes(path: Path) -> bytes:
         raise SheetoptError(f"Cannot read {path}: {error.strerror}. Try a local copy.") from None
 
 
-def damaged(title: str, cause: str) -> SheetoptError:
+class Damaged(Exception):
+    """From a reader that does not know the file's name. The text is a cause for `damaged`."""
+
+
+def damaged(title: str, cause: str, program: str = "Excel") -> SheetoptError:
     return SheetoptError(
-        f"{title} is damaged: {cause}. Open it in Excel, which may repair it, "
+        f"{title} is damaged: {cause}. Open it in {program}, which may repair it, "
         "and save it again; or use an earlier copy."
     )
 
@@ -91,7 +95,7 @@ def replace_file(path: Path, write: Callable[[BinaryIO], T]) -> T:
     draft = target.with_name(f".sheetopt-{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("xb") as stream:
-            if target.exists():
+            with suppress(OSError):  # the target is new, or on a drive that has no such modes
                 shutil.copymode(target, draft)
             result = write(stream)
             stream.flush()

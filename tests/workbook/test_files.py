@@ -148,6 +148,14 @@ def test_file_that_windows_has_locked(path, monkeypatch):
     assert list(files_beside(path)) == [path.name]
 
 
+def test_drive_without_file_modes(path, monkeypatch):
+    def deny(*_, **__):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    monkeypatch.setattr(os, "chmod", deny)
+    assert stored(solve(path, in_place=True).output) == {"A1": 4}
+
+
 def test_changes_saved_during_the_solve_are_not_overwritten(path, monkeypatch):
     def save_meanwhile(*arguments, real=solver.solve):
         path.write_bytes(b"newer work")

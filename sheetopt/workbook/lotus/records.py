@@ -6,9 +6,11 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from sheetopt.errors import SheetoptError
+from sheetopt.workbook.files import damaged, too_large
 
 MAX_RECORDS = 3_000_000  # a full .wk1 sheet has 2,097,152 cells
 _END = 1
+_PROGRAM = "1-2-3 or LibreOffice"
 _HEAD = struct.Struct("<HH")
 _PASSWORD = {False: 0x4B, True: 0x02}  # by whether it is a .wk3 file
 
@@ -32,32 +34,22 @@ class Records(NamedTuple):
 
 def split(data: bytes, title: str) -> Records:
     if not data.startswith((b"\0\0\x02\0", b"\0\0\x1a\0")):
-        raise damaged(title, "it does not begin as a Lotus 1-2-3 file does")
+        raise damaged(title, "it does not begin as a Lotus 1-2-3 file does", _PROGRAM)
     items: list[Record] = []
     at, password = 0, _PASSWORD[data[2] > 2]
     while not items or items[-1].kind != _END:
         if at + _HEAD.size > len(data):
-            raise damaged(title, "it is cut short")
+            raise damaged(title, "it is cut short", _PROGRAM)
         kind, size = _HEAD.unpack_from(data, at)
         if kind == password:
             raise SheetoptError(
                 f"{title} is encrypted with a password. Save a copy without one and solve that."
             )
         if len(items) >= MAX_RECORDS:
-            raise SheetoptError(
-                f"{title} has more than {MAX_RECORDS:,} records, which is sheetopt's limit. "
-                "Copy the model's sheets to a file of their own."
-            )
+            raise too_large(title, f"has more than {MAX_RECORDS:,} records")
         at += _HEAD.size + size
         items.append(Record(kind, data[at - size : at]))
     return Records(items, data[at:])
-
-
-def damaged(title: str, cause: str) -> SheetoptError:
-    return SheetoptError(
-        f"{title} is damaged: {cause}. Save it again from the program that made it, "
-        "or use an earlier copy."
-    )
 
 
 @contextmanager
@@ -66,4 +58,5 @@ def whole_records(title: str) -> Iterator[None]:
     try:
         yield
     except (struct.error, IndexError):
-        raise damaged(title, "one of its records is too short or lies outside the sheet") from None
+        cause = "one of its records is too short or lies outside the sheet"
+        raise damaged(title, cause, _PROGRAM) from None

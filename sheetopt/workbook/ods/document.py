@@ -6,17 +6,9 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
+from sheetopt.workbook.files import Damaged
 from sheetopt.workbook.ods import styles
-from sheetopt.workbook.ods.markup import (
-    CALC,
-    CONFIG,
-    DRAW,
-    OFFICE,
-    TABLE,
-    Damaged,
-    TooLarge,
-    elements,
-)
+from sheetopt.workbook.ods.markup import CALC, CONFIG, DRAW, OFFICE, TABLE, TooLarge, elements
 from sheetopt.workbook.ods.styles import Styles
 from sheetopt.workbook.ods.tables import Budget, Table
 from sheetopt.workbook.xlsx.package import Package

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from sheetopt.errors import SheetoptError
+from sheetopt.workbook.files import Damaged
 from sheetopt.workbook.xlsx.package import Package
 
 _OASIS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
@@ -21,10 +21,6 @@ _MAX_HELD = 100_000
 _CHUNK = 1 << 16
 _POINTS = {"pt": 1, "pc": 12, "px": 0.75, "in": 72, "cm": 72 / 2.54, "mm": 72 / 25.4}
 _LENGTH = re.compile(r"([0-9]{1,6}(?:\.[0-9]+)?)(pt|pc|px|in|cm|mm)")
-
-
-class Damaged(Exception):
-    """The message completes "the file is damaged: ..."."""
 
 
 class TooLarge(Exception):
@@ -94,15 +90,3 @@ def number(text: str | None) -> float | None:
 def points(length: str | None) -> float | None:
     found = _LENGTH.fullmatch(length or "")
     return float(found[1]) * _POINTS[found[2]] if found else None
-
-
-def refusal(title: str, fault: Damaged | TooLarge) -> SheetoptError:
-    if isinstance(fault, TooLarge):
-        return SheetoptError(
-            f"{title} has more than {fault}, which is sheetopt's limit. "
-            "Copy the model's cells to a file of their own."
-        )
-    return SheetoptError(
-        f"{title} is damaged: {fault}. Open it in LibreOffice, which may repair it, "
-        "and save it again; or use an earlier copy."
-    )

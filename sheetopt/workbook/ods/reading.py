@@ -5,10 +5,11 @@ import re
 from sheetopt.errors import SheetoptError
 from sheetopt.wording import counted
 from sheetopt.workbook.book import Formula, Grid, Sheet, Workbook
+from sheetopt.workbook.files import Damaged, damaged, too_large
 from sheetopt.workbook.imported import Imported, Style
 from sheetopt.workbook.ods.document import DAY_ZERO, DAY_ZERO_1904, Document, read_document
 from sheetopt.workbook.ods.formulas import translate_all
-from sheetopt.workbook.ods.markup import Damaged, TooLarge, refusal
+from sheetopt.workbook.ods.markup import TooLarge
 from sheetopt.workbook.ods.solver_names import restate_options
 from sheetopt.workbook.ods.styles import Styles
 from sheetopt.workbook.ods.tables import Band, Table
@@ -34,8 +35,10 @@ def read(data: bytes, title: str) -> Imported:
                 f"{title} is an OpenDocument file, but not a spreadsheet. Solve the .ods file."
             )
         imported = _imported(document)
-    except (Damaged, TooLarge) as fault:
-        raise refusal(title, fault) from None
+    except Damaged as cause:
+        raise damaged(title, str(cause), "LibreOffice") from None
+    except TooLarge as limit:
+        raise too_large(title, f"has more than {limit}") from None
     if re.search(r'full-path="(?:Basic|Scripts)/[^"]*/[^"]', manifest):
         imported.lost.append("macros")
     return imported
@@ -43,13 +46,12 @@ def read(data: bytes, title: str) -> Imported:
 
 def _imported(document: Document) -> Imported:
     rules, written = document.rules, [table.name for table in document.tables]
+    active = written.index(document.active_sheet) if document.active_sheet in written else 0
     book = Workbook(
         [Sheet(name, Grid) for name in _sheet_names(written)],
         names={},
         tables={},
-        active_sheet=written.index(document.active_sheet)
-        if document.active_sheet in written
-        else 0,
+        active_sheet=active,
         dates_from_1904=rules.day_zero == DAY_ZERO_1904,
         iterates=rules.iterates,
         rounds_as_shown=rules.rounds_as_shown,

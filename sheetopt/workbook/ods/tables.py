@@ -8,7 +8,8 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, Area, a1
-from sheetopt.workbook.ods.markup import TABLE, Damaged, TooLarge, count
+from sheetopt.workbook.files import Damaged
+from sheetopt.workbook.ods.markup import TABLE, TooLarge, count
 from sheetopt.workbook.ods.values import value_of
 from sheetopt.workbook.values import Constant
 

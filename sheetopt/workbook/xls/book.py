@@ -6,20 +6,17 @@ from typing import NamedTuple
 from sheetopt.errors import SheetoptError
 from sheetopt.wording import listing
 from sheetopt.workbook.book import DefinedName, Grid, Sheet
-from sheetopt.workbook.files import damaged
+from sheetopt.workbook.files import Damaged, damaged
 from sheetopt.workbook.imported import Imported
 from sheetopt.workbook.xls.compound import SIGNATURE, CompoundFile
+from sheetopt.workbook.xls.encryption import NeedsPassword, decrypted
 from sheetopt.workbook.xls.formulas import UNREADABLE, Place, decompile
-from sheetopt.workbook.xls.records import Damaged, OlderFormat, Record, Stream
+from sheetopt.workbook.xls.records import OlderFormat, Record, Stream
 from sheetopt.workbook.xls.sheet import Common, SheetReader
 from sheetopt.workbook.xls.styles import Styles
 
 _BIFF8 = b"\x09\x08", b"\x00\x06"  # the type of the first record, and the version in it
 _WORKSHEET, _MACRO_SHEET, _CHART = 0, 1, 2
-_ENCRYPTED = (
-    "is encrypted, with a password or because the workbook is protected. In Excel, clear that "
-    "under File > Info > Protect Workbook, save a copy and solve that."
-)
 
 
 class _Tab(NamedTuple):
@@ -33,13 +30,18 @@ def read(data: bytes, title: str) -> Imported:
         return _BookReader(Stream(_workbook_stream(data, title)), title).read()
     except Damaged as cause:
         raise damaged(title, str(cause)) from None
+    except NeedsPassword:
+        raise SheetoptError(
+            f"{title} is encrypted, with a password or because the workbook is protected. In "
+            "Excel, clear that under File > Info > Protect Workbook, save a copy and solve that."
+        ) from None
 
 
 def _workbook_stream(data: bytes, title: str) -> bytes:
     if data.startswith(SIGNATURE):
         file = CompoundFile(data)
         if file.has("EncryptedPackage"):
-            raise SheetoptError(f"{title} {_ENCRYPTED}")
+            raise NeedsPassword
         name = next(filter(file.has, ("Workbook", "Book")), None)
         if not name:
             raise SheetoptError(
@@ -51,7 +53,7 @@ def _workbook_stream(data: bytes, title: str) -> bytes:
         raise Damaged("it does not start as a workbook does")
     if (data[:2], data[4:6]) != _BIFF8:
         raise OlderFormat
-    return data
+    return decrypted(data)
 
 
 class _BookReader:
@@ -83,7 +85,6 @@ class _BookReader:
     def _readers(self) -> dict[int, Callable[[Record], None]]:
         directory, styles = self._directory, self._styles
         return {
-            0x002F: self._encryption,
             0x0085: self._tab,
             0x003D: self._window,
             0x0022: self._date_system,
@@ -100,9 +101,6 @@ class _BookReader:
             0x0017: directory.read_sheet_ranges,
             0x0018: directory.read_name,
         }
-
-    def _encryption(self, _: Record) -> None:
-        raise SheetoptError(f"{self._common.title} {_ENCRYPTED}")
 
     def _tab(self, record: Record) -> None:
         start, state, kind = record.unpack("<I2B")

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sheetopt.workbook.xls.records import Damaged
+from sheetopt.workbook.files import Damaged
 
 SIGNATURE = bytes.fromhex("d0cf11e0a1b11ae1")
 _HEADER = struct.Struct("<30xH12xII4xII4xI4x109I")

@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
+from sheetopt.workbook.files import Damaged
 from sheetopt.workbook.values import Constant, Error
 from sheetopt.workbook.xls.directory import Directory, Tokens, Unreadable
 from sheetopt.workbook.xls.functions import BY_NAME, FUNCTIONS, xlsx_name
-from sheetopt.workbook.xls.records import Damaged, Record, error_of
+from sheetopt.workbook.xls.records import Record, error_of
 from sheetopt.workbook.xls.references import AS_STORED, IN_A_NAME, Base, area_text, cell_text
 from sheetopt.workbook.xlsx.names import MAX_FORMULA_LENGTH
 

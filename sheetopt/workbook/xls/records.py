@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
+from sheetopt.workbook.files import Damaged
 from sheetopt.workbook.values import Constant, Error
 
 BOF, EOF = 0x0809, 0x000A
@@ -13,10 +14,6 @@ _CONTINUE = b"\x3c\0"
 _HEADER = struct.Struct("<HH")
 _ERRORS = dict(zip((0x00, 0x07, 0x0F, 0x17, 0x1D, 0x24, 0x2A), Error, strict=False))
 _WIDE, _PHONETIC, _RICH = 0x01, 0x04, 0x08
-
-
-class Damaged(Exception):
-    """The cause completes "the file is damaged: ..."."""
 
 
 class OlderFormat(Exception):
@@ -94,6 +91,15 @@ class Record:
 
 def error_of(code: int) -> Error:
     return _ERRORS.get(code, Error.NA)
+
+
+def extents(data: bytes) -> Iterator[tuple[int, int, int]]:
+    """The type of each record or continuation in a stream, and where its contents start and end."""
+    end = 0
+    while end + _HEADER.size <= len(data):
+        kind, size = _HEADER.unpack_from(data, end)
+        end += _HEADER.size + size
+        yield kind, end - size, end
 
 
 class Stream:

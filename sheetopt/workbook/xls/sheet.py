@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 from sheetopt.workbook.address import Area, Cell, cell_at, locate
 from sheetopt.workbook.book import Formula, Grid, Workbook
-from sheetopt.workbook.files import too_large
+from sheetopt.workbook.files import Damaged, too_large
 from sheetopt.workbook.imported import Imported, Style
 from sheetopt.workbook.values import Constant
 from sheetopt.workbook.xls.directory import Directory, Tokens
 from sheetopt.workbook.xls.formulas import UNREADABLE, Place, decompile
 from sheetopt.workbook.xls.losses import Losses
-from sheetopt.workbook.xls.records import Damaged, Record, error_of
+from sheetopt.workbook.xls.records import Record, error_of
 from sheetopt.workbook.xls.references import COLUMNS, ROWS
 
 # Strings and shared formulas are stored once, so a small file can stand for a great deal of text.

@@ -99,6 +99,7 @@ def test_looks_survive_a_file_that_libreoffice_saved(tmp_path):
         sheet.write_datetime("A4", datetime.date(2024, 2, 29), made.add_format({"num_format": 14}))
         sheet.set_row(3, 30)
         sheet.set_column(2, 2, 30)
+        sheet.set_column(3, 3, 60)
         sheet.insert_chart("E5", chart := made.add_chart({"type": "line"}))
         chart.add_series({"values": "=Sheet2!$A$1:$C$1"})
     options = [f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless"]
@@ -113,7 +114,9 @@ def test_looks_survive_a_file_that_libreoffice_saved(tmp_path):
     assert (title.align, title.borders) == ("center", "t")
     assert (grid.merges, grid.constants[at("A4", 1)]) == ([Area.parse(1, "A2:B3")], 45351)
     assert imported.row_heights[1, 3] == pytest.approx(30, abs=0.1)
-    assert imported.column_widths[1, 2] == pytest.approx(30, rel=0.2)
+    # How wide LibreOffice takes a character to be depends on the fonts that are installed.
+    assert 20 < imported.column_widths[1, 2] < 45
+    assert imported.column_widths[1, 3] == pytest.approx(2 * imported.column_widths[1, 2], rel=0.03)
     assert imported.hidden_sheets == {0}
     assert imported.lost == ["1 chart"]
 

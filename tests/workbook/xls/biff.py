@@ -130,7 +130,11 @@ def call(function, count=None):
     return pack("<BH", 0x41, function) if count is None else pack("<BBH", 0x42, count, function)
 
 
-def model(*cells, records=(), constraints="CONSTRAINTS"):
+def model(*cells, **options):
+    return compound_file(Workbook=model_stream(*cells, **options))
+
+
+def model_stream(*cells, records=(), constraints="CONSTRAINTS"):
     """With no other cells, this maximises B1, twice A1, under C1: A1<=4."""
     usual = [
         formula(0, 1, whole(2) + ref(0, 0) + MULTIPLY),
@@ -138,4 +142,4 @@ def model(*cells, records=(), constraints="CONSTRAINTS"):
     ]
     titles = ("SOL", "OBJ_MAX", constraints)
     names = [name(title, on(0, ref(0, column, 0))) for column, title in enumerate(titles)]
-    return workbook({"S": [*usual, *cells]}, *names, *records)
+    return stream({"S": [*usual, *cells]}, *names, *records)
