@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sheetopt import solver
 from sheetopt.explain.algebra import Algebra
 from sheetopt.explain.answer import sense_of
 from sheetopt.explain.case import Case
@@ -12,7 +13,6 @@ from sheetopt.report.review import Blocks, Part, Review
 from sheetopt.solver.blocks.finding import Finder
 from sheetopt.solver.blocks.outline import Outline
 from sheetopt.solver.blocks.structure import Structure
-from sheetopt.solver.classes import examine
 from sheetopt.solver.notes import scaling_notes
 from sheetopt.solver.problem import Contradiction, Problem
 from sheetopt.translate.verify import Referee, Verdict, broken_rules
@@ -21,9 +21,9 @@ from sheetopt.wording import counted, listing
 
 def review_model(case: Case, max_blocks: int | None = None) -> Review:
     declaration, model, algebra = case.declaration, case.model, Algebra(case)
-    problem_class, nonlinear, plain = examine(model)
+    problem_class, nonlinear = solver.classify(model)
     verdict = _as_it_stands(case)
-    structure, wrong_names = _structure(case, plain, max_blocks)
+    structure, wrong_names = _structure(case, max_blocks) if nonlinear is None else (None, ())
     review = Review(
         sheet=case.before.book.sheets[declaration.sheet].name,
         source=declaration.source,
@@ -54,14 +54,10 @@ def review_model(case: Case, max_blocks: int | None = None) -> Review:
     return review
 
 
-def _structure(
-    case: Case, plain: Problem | None, max_blocks: int | None
-) -> tuple[Blocks | None, tuple[str, ...]]:
-    """With any warning about the names that give it."""
-    if plain is None or plain.hessian is not None:
-        return None, ()
+def _structure(case: Case, max_blocks: int | None) -> tuple[Blocks | None, tuple[str, ...]]:
+    """Of a linear model, with any warning about the names that give it."""
     try:
-        outline = Outline.of(case.model, plain)
+        outline = Outline.of(case.model, Problem.from_model(case.model))
     except Contradiction:
         return None, ()
     finder = Finder(outline)
@@ -81,11 +77,9 @@ def _in_words(case: Case, outline: Outline, found: Structure) -> str:
     _, firsts = np.unique(found.rows, return_index=True)
     starts = listing(firsts.tolist(), lambda row: case.near(outline.row_origin(row)), 3)
     if found.shape == "separable":
-        return f"{found.count:,} independent blocks, whose first constraints are {starts}"
-    return (
-        f"{found.count:,} stages that each hand on at most {counted(max(found.carried), 'value')} "
-        f"to the next, whose first constraints are {starts}"
-    )
+        return f"{found.count:,} independent blocks, with first constraints at {starts}"
+    most = counted(max(found.carried), "value")
+    return f"{found.count:,} stages, starting at {starts}; each hands on at most {most}"
 
 
 def _as_it_stands(case: Case) -> Verdict | None:

@@ -16,6 +16,16 @@ class Part:
     text: str  # a variable's rules; the algebra of a constraint or the objective
 
 
+@dataclass(slots=True)
+class Blocks:
+    """How a linear model falls into blocks."""
+
+    kind: str  # separable, block-angular or staircase
+    blocks: int
+    links: int  # the constraints that blocks share, or the values that stages hand on
+    text: str
+
+
 @dataclass(kw_only=True)
 class Review:
     sheet: str
@@ -23,6 +33,7 @@ class Review:
     error: str | None = None  # why it cannot be solved as it stands
     problem_class: str | None = None
     nonlinear_cell: str | None = None  # the first cell that is not linear, with its formula
+    structure: Blocks | None = None
     sense: Sense | None = None
     target: float | None = None
     objective: Part | None = None

@@ -14,6 +14,8 @@ def review_text(review: Review) -> str:
     lines = [f"Model on sheet {review.sheet}, {review.source}: {review.problem_class}, {sizes}."]
     if review.nonlinear_cell:
         lines.append(f"The first cell that is not linear is {review.nonlinear_cell}.")
+    if review.structure:
+        lines.append(review.structure.text)
     lines += [f"  - {reason}" for reason in review.reasons]
     if review.objective:
         aims = {"minimize": "Minimise", "maximize": "Maximise"}

@@ -1,9 +1,11 @@
 """Picks the method for a model's class."""
 
 from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 from sheetopt.model.model import Model
-from sheetopt.solver import attempts
+from sheetopt.solver import attempts, branching
 from sheetopt.solver.attempts import Attempt
 from sheetopt.solver.classes import examine
 from sheetopt.solver.options import Engine
@@ -12,21 +14,70 @@ from sheetopt.solver.search import Search
 from sheetopt.solver.solution import Settings, Solution
 from sheetopt.solver.watch import Watch
 
+if TYPE_CHECKING:
+    from sheetopt.solver.branching.guide import Guide
+
+_MANY_INTEGERS = 15  # in a block, for it to repay a search of its own
+
 
 def solve(model: Model, settings: Settings) -> Solution:
     """Raises `SheetoptError` if the settings force an engine that cannot take the model."""
     watch = Watch(model, settings)
-    return watch.supervise(lambda: _solve(model, watch, settings.engine))
+    method = partial(_solve, model, watch, settings.engine)
+    if branching.is_wanted(model, settings):
+        return watch.supervise(lambda: branching.solve(model, watch, method))
+    return watch.supervise(method)
 
 
-def _solve(model: Model, watch: Watch, engine: Engine) -> Solution:
-    kind = examine(model)
+def _solve(model: Model, watch: Watch, engine: Engine, guide: "Guide | None" = None) -> Solution:
+    kind, settings = examine(model), watch.settings
     if kind.plain is None or engine in ("local", "search"):
         from sheetopt.solver.nonlinear import strategy  # plain models must start quickly
 
-        return strategy.solve(model, watch, kind.name, engine)
-    method, ways = _plain_method(kind.plain, watch.settings)
-    return replace(Search(model, kind.plain, watch, kind.name, ways).run(), method=method)
+        return _as_a_whole(strategy.solve(model, watch, kind.name, engine, guide), settings)
+    if engine == "scip" or kind.plain.hessian is not None or (guide and model.integer.any()):
+        return _as_a_whole(_solve_plain(model, kind.plain, watch, kind.name, guide), settings)
+    if not _may_decompose(kind.plain, settings):
+        return _solve_plain(model, kind.plain, watch, kind.name)
+    from sheetopt.solver.blocks import decomposition
+
+    if settings.decompose == "auto":
+        blocks, warnings = decomposition.by_default(model, kind.plain, settings, _MANY_INTEGERS), ()
+    else:
+        blocks, warnings = decomposition.as_asked(model, kind.plain, settings)
+    if blocks is None:
+        solution = _solve_plain(model, kind.plain, watch, kind.name)
+    else:
+        solution = Search(model, kind.plain, watch, kind.name, blocks.attempts()).run()
+        solution = replace(solution, method=blocks.method)
+    return replace(solution, warnings=solution.warnings + warnings)
+
+
+def _may_decompose(problem: Problem, settings: Settings) -> bool:
+    if settings.decompose != "auto":
+        return settings.decompose != "off"
+    # The user's engine options are meant for one search, not for one in each block.
+    return not settings.engine_options and problem.integer.sum() >= 2 * _MANY_INTEGERS
+
+
+def _as_a_whole(solution: Solution, settings: Settings) -> Solution:
+    """For a model or an engine that no decomposition can take."""
+    if settings.decompose in ("auto", "off"):
+        return solution
+    from sheetopt.solver.blocks.decomposition import not_used
+
+    cause = f"it is for linear models, and this one is {solution.problem_class}"
+    if solution.problem_class in ("linear", "integer linear"):
+        cause = "it needs HiGHS, and the other options call for another engine"
+    return replace(solution, warnings=(*solution.warnings, not_used(settings, cause)))
+
+
+def _solve_plain(
+    model: Model, problem: Problem, watch: Watch, name: str, guide: "Guide | None" = None
+) -> Solution:
+    method, ways = _plain_method(problem, watch.settings)
+    ways = guide.attempts(ways) if guide else ways
+    return replace(Search(model, problem, watch, name, ways).run(), method=method)
 
 
 def _plain_method(problem: Problem, settings: Settings) -> tuple[str, tuple[Attempt, ...]]:

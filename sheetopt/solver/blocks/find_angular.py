@@ -1,0 +1,88 @@
+"""Looks for a few coupling rows without which the rest falls into blocks.
+
+The best choice is NP-hard to find. Each of several orders puts likely coupling rows last, and is
+cut where the blocks and the coupling rows together cover the least of the matrix.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sheetopt.model.model import Floats, Matrix
+from sheetopt.solver.blocks import graph
+from sheetopt.solver.blocks.clusters import Clusters
+from sheetopt.solver.blocks.structure import Structure
+from sheetopt.solver.problem import Problem
+
+_MOST_COVERED = 0.8  # of the matrix; beyond this there are no blocks to speak of
+_SMOOTHED_ENTRIES = 200_000
+_SMOOTHINGS = 30
+_SHADES = 6
+
+
+def find(problem: Problem, pattern: Matrix, pattern_width: int) -> Structure | None:
+    """`pattern` is the problem's rows, unchained."""
+    rows, width = graph.as_lists(problem.rows), problem.width
+    least, best = _MOST_COVERED * len(rows) * width, None
+    for order in _orders(problem, pattern, pattern_width):
+        listed = order.tolist()
+        covered, cut = _best_cut(rows, width, listed, least)
+        if covered < least:
+            least, best = covered, (listed[:cut], listed[cut:])
+    if best is None:
+        return None
+    clusters = Clusters(rows, width)
+    for row in best[0]:
+        clusters.add(row)
+    for row in best[1]:
+        if clusters.blocks_touched(row) < 2:
+            clusters.add(row)
+    found = clusters.structure()
+    return found if found.count > 1 else None
+
+
+def _best_cut(rows: list[list[int]], width: int, order: list[int], bar: float) -> tuple[float, int]:
+    clusters, cut = Clusters(rows, width), 0
+    for done, row in enumerate(order, 1):
+        clusters.add(row)
+        if clusters.area >= bar:
+            break
+        if (covered := clusters.area + (len(rows) - done) * width) < bar:
+            bar, cut = covered, done
+    return bar, cut
+
+
+def _orders(problem: Problem, pattern: Matrix, width: int) -> Iterator[NDArray[np.intp]]:
+    lengths = np.diff(pattern.starts)
+    yield np.argsort(lengths, kind="stable")
+    yield np.arange(pattern.height)
+    yield np.arange(pattern.height)[::-1]
+    # Blocks are often balances, which are equations, and share capacities, which are not.
+    unequal = problem.row_lower != problem.row_upper
+    if unequal.any() and not unequal.all():
+        yield np.lexsort((lengths, unequal))
+    if len(pattern.values) <= _SMOOTHED_ENTRIES:
+        yield np.argsort(_spreads(pattern, width), kind="stable")
+
+
+def _spreads(rows: Matrix, width: int) -> Floats:
+    """How far apart each row's columns stay when random values are averaged along the rows.
+
+    Values even out quickly within a block. A row whose columns still differ counts for less in
+    the next round, so that coupling rows stop mixing the blocks.
+    """
+    row_of, lengths = rows.row_of_entries(), np.diff(rows.starts)
+    shades = np.random.default_rng(0).standard_normal((_SHADES, width))
+    weights = spreads = np.ones(rows.height)
+    for _ in range(_SMOOTHINGS):
+        pull = weights[row_of]
+        totals = np.maximum(np.bincount(rows.columns, pull, width), 1e-300)
+        spreads = np.zeros(rows.height)
+        for shade in shades:
+            entries = shade[rows.columns]
+            means = (np.bincount(row_of, entries) / lengths)[row_of]
+            spreads += np.bincount(row_of, (entries - means) ** 2) / np.maximum(lengths - 1, 1)
+            shade[:] = np.bincount(rows.columns, pull * means, width) / totals
+        weights = 1 / (spreads + np.median(spreads) + 1e-30)
+    return spreads

@@ -1,0 +1,165 @@
+"""Solves blocks that share nothing one at a time, and puts their claims together."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sheetopt.log import say
+from sheetopt.model.model import Flags, Floats, Indices
+from sheetopt.solver.blocks import graph
+from sheetopt.solver.blocks.structure import Structure, part
+from sheetopt.solver.engines import highs
+from sheetopt.solver.problem import Outcome, Problem
+from sheetopt.solver.watch import Watch
+from sheetopt.wording import counted
+
+# A search may be stopped at any time, and its answer needs every block. So no block is searched
+# at length before each has a fair answer, and a hard one never keeps the rest waiting for long.
+_NODES = (1, 10**4, 10**5, 10**6, 10**7, 2**31 - 1)
+_FAIR_GAP = 0.05
+_SHORTEST_TURN = 0.25  # seconds
+
+
+def solve(problem: Problem, structure: Structure, watch: Watch) -> Outcome:
+    # A column in no row could go with any block.
+    columns = graph.groups(np.maximum(structure.columns, 0), structure.count)
+    blocks = list(zip(graph.groups(structure.rows, structure.count), columns, strict=True))
+    if problem.integer.any():
+        return _Searches(problem, blocks, watch).run()
+    values, prices = np.zeros(problem.width), np.zeros(problem.rows.height)
+    for rows, members in blocks:
+        if watch.should_stop():
+            return Outcome("stopped")
+        outcome = highs.solve(part(problem, rows, members), watch, tuned=True)
+        if outcome.status != "optimal" or outcome.values is None or outcome.prices is None:
+            return Outcome(outcome.status, cause=outcome.cause)
+        values[members], prices[rows] = outcome.values, outcome.prices
+    return Outcome("optimal", values, prices=prices)
+
+
+class _Searches:
+    """The best answer and the bound of each block, as scores. Those of the whole are their sums."""
+
+    def __init__(
+        self, problem: Problem, blocks: list[tuple[Indices, Indices]], watch: Watch
+    ) -> None:
+        self._problem, self._blocks, self._watch = problem, blocks, watch
+        self._values = np.zeros(problem.width)
+        self._bests = np.full(len(blocks), math.inf)
+        self._bounds = np.full(len(blocks), -math.inf)
+        self._open = np.ones(len(blocks), bool)
+        self._cause = ""
+        if problem.incumbent is not None:
+            for block, (_, columns) in enumerate(blocks):
+                self._keep(block, problem.incumbent[columns])
+
+    def run(self) -> Outcome:
+        verdict = self._relax()
+        # The user's limits are meant for one search of each block, not for several.
+        for nodes in _NODES[-1:] if self._watch.settings.engine_options else _NODES:
+            if verdict or not self._open.any() or self._is_over():
+                break
+            verdict = self._take_turns(nodes)
+        return verdict or Outcome(
+            "stopped" if self._open.any() else "optimal",
+            self._values if np.isfinite(self._bests).all() else None,
+            float(self._bounds.sum()) / self._problem.unit,
+            cause=self._cause,
+        )
+
+    def _relax(self) -> Outcome | None:
+        """One linear program gives every block a bound, and settles those that come out whole."""
+        problem = self._problem
+        relaxed = replace(problem, integer=np.zeros(problem.width, bool), incumbent=None)
+        outcome = highs.solve(relaxed, self._watch)
+        if outcome.status != "optimal" or outcome.values is None:
+            return Outcome(outcome.status)
+        values = outcome.values
+        fractional = problem.integer & (np.abs(values - np.rint(values)) > 1e-9)
+        for block, (_, columns) in enumerate(self._blocks):
+            self._bounds[block] = self._score(block, values[columns])
+            if not fractional[columns].any():
+                self._open[block] = False
+                self._keep(block, values[columns])
+        return None
+
+    def _take_turns(self, nodes: int) -> Outcome | None:
+        """Returns an outcome if one block settles the matter for the whole."""
+        waiting = sorted(np.flatnonzero(self._open).tolist(), key=lambda b: len(self._blocks[b][1]))
+        say(f"Searching {counted(len(waiting), 'block')} of {len(self._blocks):,}")
+        for done, block in enumerate(waiting):
+            if self._is_over():
+                break
+            is_alone = np.count_nonzero(self._open) == 1
+            seconds = max(self._watch.seconds_left() / (len(waiting) - done), _SHORTEST_TURN)
+            with self._watch.allowing(seconds):
+                outcome = self._search(block, _NODES[-1] if is_alone else nodes)
+            if outcome.status in ("infeasible", "unbounded"):
+                return Outcome(outcome.status)
+            self._record(block, outcome)
+        return None
+
+    def _search(self, block: int, nodes: int) -> Outcome:
+        rows, columns = self._blocks[block]
+        known = self._values[columns] if math.isfinite(self._bests[block]) else None
+        problem = replace(part(self._problem, rows, columns), incumbent=known)
+        allowed = self._watch.settings.gap
+        enough = {_NODES[0]: max(allowed, _FAIR_GAP), _NODES[1]: allowed}.get(nodes, 0.0)
+        others = np.arange(len(self._blocks)) != block
+        watch = _BlockWatch(
+            self._watch,
+            (self._bests[block], self._bounds[block]),
+            self._totals(others),
+            enough,
+        )
+        return highs.solve(problem, watch, {"mip_max_nodes": nodes}, tuned=True)
+
+    def _record(self, block: int, outcome: Outcome) -> None:
+        self._cause = self._cause or outcome.cause
+        self._bounds[block] = max(self._bounds[block], self._problem.unit * outcome.bound)
+        self._open[block] = outcome.status != "optimal"
+        values = outcome.values
+        if values is not None and (
+            not self._open[block] or self._score(block, values) < self._bests[block]
+        ):
+            self._keep(block, values)
+        self._watch.note(*self._totals())
+
+    def _keep(self, block: int, values: Floats) -> None:
+        self._values[self._blocks[block][1]] = values
+        self._bests[block] = self._score(block, values)
+
+    def _score(self, block: int, values: Floats) -> float:
+        return self._problem.unit * float(self._problem.cost[self._blocks[block][1]] @ values)
+
+    def _totals(self, blocks: Flags | slice = slice(None)) -> tuple[float, float]:
+        offset = self._problem.offset
+        return offset + float(self._bests[blocks].sum()), offset + float(self._bounds[blocks].sum())
+
+    def _is_over(self) -> bool:
+        return self._watch.should_stop() or self._watch.close_enough(*self._totals())
+
+
+class _BlockWatch(Watch):
+    """The watch of the whole, for an engine whose scores are those of one block."""
+
+    def __init__(
+        self, whole: Watch, known: tuple[float, float], rest: tuple[float, float], enough: float
+    ) -> None:
+        """`known` and `rest` are a best score and a bound. `enough` is a gap of the block alone."""
+        self._whole, self._known, self._rest, self._enough = whole, known, rest, enough
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._whole, name)
+
+    def note(self, best: float, bound: float) -> None:
+        self._whole.note(*self._overall(best, bound))
+
+    def close_enough(self, best: float, bound: float) -> bool:
+        is_fair = 0 < best - bound < self._enough * abs(best)
+        return is_fair or self._whole.close_enough(*self._overall(best, bound))
+
+    def _overall(self, best: float, bound: float) -> tuple[float, float]:
+        return self._rest[0] + min(best, self._known[0]), self._rest[1] + max(bound, self._known[1])
