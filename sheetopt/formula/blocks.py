@@ -5,13 +5,17 @@ from sheetopt.workbook.address import Area, Cell, cell_at, locate
 from sheetopt.workbook.book import Workbook
 
 
+def covered(span: Area, result: Array) -> Area:
+    """The cells that a result takes when it spills from the span's first cell."""
+    return span._replace(bottom=span.top + result.rows - 1, right=span.left + result.columns - 1)
+
+
 def is_blocked(book: Workbook, span: Area, result: Array) -> bool:
     """Whether a spill that outgrows its span would cover cells that hold something."""
     if result.rows <= span.rows and result.columns <= span.columns:
         return False
     grid = book.sheets[span.sheet].grid
-    wanted = span._replace(bottom=span.top + result.rows - 1, right=span.left + result.columns - 1)
-    taken = (c for c in wanted.cells() if c in grid.constants or c in grid.formulas)
+    taken = (c for c in covered(span, result).cells() if c in grid.constants or c in grid.formulas)
     return not all(map(span.holds, taken))
 
 

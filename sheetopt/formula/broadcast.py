@@ -17,7 +17,8 @@ from sheetopt.formula.arrays import (
     positions_by,
     positions_of,
 )
-from sheetopt.formula.scalars import Choice, Scalar, significant
+from sheetopt.formula.scalars import Choice, Scalar
+from sheetopt.model.digits import significant
 from sheetopt.workbook.values import Error
 
 Operand = Scalar | Array

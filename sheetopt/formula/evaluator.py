@@ -187,9 +187,12 @@ class Evaluator:
         if not formula or formula.origin != anchor or not formula.span:
             return Error.REF
         self.values[anchor]
-        result = self._spills.get(anchor)
-        resized = result and result.shape != (formula.span.rows, formula.span.columns)
-        return result if resized and formula.spills else formula.span
+        span, result = formula.span, self._spills.get(anchor)
+        if result is None or not formula.spills:
+            return span
+        if result.rows <= span.rows and result.columns <= span.columns:
+            return blocks.covered(span, result)
+        return Error.SPILL if blocks.is_blocked(self.book, span, result) else result
 
     def result_shape(self, anchor: Cell) -> tuple[int, int]:
         self.value(anchor)
@@ -281,6 +284,8 @@ class Evaluator:
             self._spills[cell] = value if isinstance(value, Array) else single(value)
         elif self.values[anchor] is not None and anchor in self.kept:
             raise Unsupported(self.kept[anchor])
+        elif anchor not in self._spills:  # a stand-in for a loop took its place
+            raise refusals.circular_array(self.program, anchor)
         result = self._spills[anchor]
         _, row, column = locate(cell)
         row, column = row - span.top, column - span.left

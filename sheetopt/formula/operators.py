@@ -8,16 +8,9 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from sheetopt.formula.faults import Failure
-from sheetopt.formula.scalars import (
-    NUMBERS,
-    Choice,
-    Scalar,
-    finite,
-    significant,
-    to_number,
-    to_text,
-)
+from sheetopt.formula.scalars import NUMBERS, Choice, Scalar, finite, to_number, to_text
 from sheetopt.model import expression
+from sheetopt.model.digits import is_odd_root, significant
 from sheetopt.model.expression import Expression, Logical, Number
 from sheetopt.workbook.values import Error
 
@@ -96,8 +89,7 @@ def _power(base: Number, exponent: Number) -> Number:
     if isinstance(base, float) and isinstance(exponent, float):
         if base == 0 and exponent <= 0:
             raise Failure(Error.DIV0 if exponent else Error.NUM)
-        root = 1 / exponent if base < 0 and 0 < abs(exponent) < 1 else 0.0
-        if significant(root) % 2 == 1:  # Excel takes odd roots of negative numbers
+        if base < 0 and is_odd_root(exponent):
             return -math.pow(-base, exponent)
     return expression.power(base, exponent)
 

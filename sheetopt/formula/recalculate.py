@@ -6,13 +6,18 @@ from sheetopt.formula.dependents import Dependents
 from sheetopt.formula.evaluator import Evaluator
 from sheetopt.formula.faults import CannotCalculate
 from sheetopt.formula.program import Program
-from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, Cell
-from sheetopt.workbook.book import Formula
+from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, Cell, locate
+from sheetopt.workbook.book import Formula, Grid, Workbook
+from sheetopt.workbook.values import Error
 
 _MAX_ROUNDS = 8  # one spill can feed the size of another
 
 
 def recalculate(program: Program, inputs: Mapping[Cell, float]) -> Evaluator:
+    """With no `inputs` it starts afresh, and earlier evaluators of the workbook are void."""
+    if not inputs:
+        for grid in _grids_with_spills(program.book):
+            _shrink(grid)
     evaluator = Evaluator(program, inputs)
     for _ in range(_MAX_ROUNDS):
         grown = [_grow(evaluator, formula) for formula in _doubtful_spills(evaluator, inputs)]
@@ -22,24 +27,35 @@ def recalculate(program: Program, inputs: Mapping[Cell, float]) -> Evaluator:
     return evaluator
 
 
+def _grids_with_spills(book: Workbook) -> list[Grid]:
+    return [sheet.grid for sheet in book.sheets if sheet.formulas and sheet.grid.spills]
+
+
 def _doubtful_spills(evaluator: Evaluator, inputs: Mapping[Cell, float]) -> list[Formula]:
-    """Those that the inputs may resize, and those that a script wrote without calculating."""
-    book = evaluator.book
-    spills = [
-        sheet.formulas[anchor]
-        for sheet in book.sheets
-        if sheet.formulas
-        for anchor in sheet.grid.spills
-    ]
-    if not spills:
-        return []
-    changed = Dependents(evaluator, inputs)
+    """Those that a change may resize, and those whose stored result does not vouch for a size."""
+    grids = _grids_with_spills(evaluator.book)
+    changes = [*inputs, *(cell for grid in grids for cell in grid.unsaved)] if grids else []
+    changed = Dependents(evaluator, changes)
     return [
-        formula
-        for formula in spills
-        if not book.grid_of(formula.origin).results.get(formula.origin)
-        or (inputs and formula.origin in changed)
+        grid.formulas[anchor]
+        for grid in grids
+        for anchor in grid.spills
+        if not (stored := grid.results.get(anchor))
+        or isinstance(stored, Error)
+        or (changes and anchor in changed)
     ]
+
+
+def _shrink(grid: Grid) -> None:
+    """Give each spill the cells that it has in the file, as other inputs may have grown it."""
+    for formula in [grid.formulas[anchor] for anchor in grid.spills] if grid.unsaved else ():
+        assert formula.span
+        saved = [cell for cell in formula.span.cells() if cell not in grid.unsaved]
+        _, bottom, right = locate(saved[-1])
+        span = formula.span._replace(bottom=bottom, right=right)
+        grid.formulas.update(dict.fromkeys(saved, formula._replace(span=span)))
+    while grid.unsaved:
+        del grid.formulas[grid.unsaved.pop()]
 
 
 def _grow(evaluator: Evaluator, formula: Formula) -> bool:

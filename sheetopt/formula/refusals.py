@@ -39,3 +39,10 @@ def circular(book: Workbook, started: list[Cell], cell: Cell) -> CircularReferen
         f"The model has a circular reference: {' -> '.join([*loop, loop[0]])}. Break the loop, "
         "for example by making one of these cells a variable and its formula a constraint."
     )
+
+
+def circular_array(program: Program, cell: Cell) -> CircularReference:
+    return CircularReference(
+        f"The array formula in {program.describe(cell)} is part of a circular reference. "
+        "Write it as ordinary formulas, one in each cell."
+    )

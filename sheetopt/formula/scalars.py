@@ -6,6 +6,7 @@ from collections.abc import Callable
 from sheetopt.formula.faults import Failure, NeedsNumbers
 from sheetopt.formula.typed_text import typed_number
 from sheetopt.model import expression
+from sheetopt.model.digits import significant
 from sheetopt.model.expression import Expression, Linear, Logical, Number, Operation, Variable
 from sheetopt.workbook.values import Constant, Error
 
@@ -167,11 +168,6 @@ def number_text(number: float) -> str:
     digits, power = mantissa.replace(".", ""), int(exponent)
     full = digits.ljust(power + 1, "0") if power > 0 else "0." + "0" * (-power - 1) + digits
     return "-" * (number < 0) + full if len(full) <= 20 else text.upper()
-
-
-def significant(number: float) -> float:
-    """The 15 digits that Excel looks at when it compares or rounds."""
-    return number if number.is_integer() and abs(number) < 1e15 else float(f"{number:.15g}")
 
 
 def finite(number: Number) -> Number:

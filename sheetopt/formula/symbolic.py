@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from sheetopt.formula.faults import NeedsNumbers
-from sheetopt.formula.scalars import Choice, Scalar, choose, significant, to_number
+from sheetopt.formula.scalars import Choice, Scalar, choose, to_number
 from sheetopt.model import expression
+from sheetopt.model.digits import significant
 from sheetopt.model.expression import Logical, Number, Operation
 from sheetopt.workbook.values import Error
 

@@ -1,7 +1,7 @@
 """Expressions over decision variables, as a graph whose nodes are shared and never expanded.
 
 Each operation takes constant time, so a running total over 100,000 cells is 100,000 small nodes.
-`model.builder` flattens the graph once, when it can see which nodes are used more than once.
+`model.flatten` flattens the graph once, when it can see which nodes are used more than once.
 """
 
 import math

@@ -33,10 +33,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetopt.model.digits import significant
 from sheetopt.model.model import Flags, Floats
 
 OPAQUE = "opaque"
 _NEAR = 1e-14  # numbers further apart than this share also differ at 15 digits
+_VERTICAL = 1e8
 
 
 class Formula(NamedTuple):
@@ -59,6 +61,11 @@ def is_smooth(operation: str) -> bool:
     return operation != OPAQUE and OPERATIONS[operation].smooth
 
 
+def finite_slopes(slopes: Floats) -> Floats:
+    """With a stand-in for an infinite slope, as of a square root at 0, so that 0 times it is 0."""
+    return np.nan_to_num(slopes, posinf=_VERTICAL, neginf=-_VERTICAL)
+
+
 def _each(function: Callable[[float], float], numbers: Floats) -> Floats:
     results = np.fromiter(map(function, numbers.ravel().tolist()), np.float64, numbers.size)
     return results.reshape(numbers.shape)
@@ -69,7 +76,7 @@ def _significant(numbers: Floats, where: Flags) -> Floats:
     if not where.any():
         return numbers
     rounded = np.broadcast_to(numbers, where.shape).copy()
-    rounded[where] = _each(lambda number: float(f"{number:.15g}"), rounded[where])
+    rounded[where] = _each(significant, rounded[where])
     return rounded
 
 

@@ -11,13 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sheetopt.model.model import Floats, Matrix, Model
-from sheetopt.model.operations import OPERATIONS, Formula, Picker
+from sheetopt.model.operations import OPERATIONS, Formula, Picker, finite_slopes
 from sheetopt.model.steps import Slots, Steps, by_operation
 
 Sparse = Any  # an array of scipy.sparse
 
-# Stands in for an infinite slope, as of a square root at 0, so that zero times it is zero.
-_VERTICAL = 1e8
 _SHALLOW = 30
 
 
@@ -127,7 +125,7 @@ class Links:
         with np.errstate(all="ignore"):
             partials = np.concatenate([[], *(g.partials(work).ravel() for g in self._groups)])
             if not np.isfinite(partials).all():
-                partials = np.nan_to_num(partials, posinf=_VERTICAL, neginf=-_VERTICAL)
+                partials = finite_slopes(partials)
             links = np.append(partials[self._arguments] * self._weights, opaque_slopes)
         entries = np.append(-links, np.ones(self._pattern.height))
         values = np.bincount(self._places, entries).astype(np.float64)

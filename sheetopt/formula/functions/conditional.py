@@ -31,11 +31,11 @@ from sheetopt.formula.scalars import (
     Scalar,
     caught,
     choose,
-    significant,
     to_condition,
     to_number,
 )
 from sheetopt.formula.typed_text import typed_number
+from sheetopt.model.digits import significant
 from sheetopt.model.expression import Number, divide, total
 from sheetopt.workbook.address import Area
 from sheetopt.workbook.values import Error

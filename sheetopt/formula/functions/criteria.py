@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from sheetopt.formula import operators
 from sheetopt.formula.faults import Unsupported
 from sheetopt.formula.functions.registry import JOINED_CRITERION, function
-from sheetopt.formula.scalars import NUMBERS, Choice, Scalar, significant
+from sheetopt.formula.scalars import NUMBERS, Choice, Scalar
 from sheetopt.formula.typed_text import typed_number
+from sheetopt.model.digits import significant
 from sheetopt.model.expression import Expression, Logical
 from sheetopt.workbook.values import Error
 

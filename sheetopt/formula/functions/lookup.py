@@ -15,7 +15,8 @@ from sheetopt.formula.functions.ranges import Rectangle, part_of, rectangle
 from sheetopt.formula.functions.registry import function
 from sheetopt.formula.operators import text_order
 from sheetopt.formula.references import to_array
-from sheetopt.formula.scalars import NUMBERS, SYMBOLS, Choice, Scalar, significant
+from sheetopt.formula.scalars import NUMBERS, SYMBOLS, Choice, Scalar
+from sheetopt.model.digits import significant
 from sheetopt.model.expression import UNDEFINED, Expression, Logical, Number, Operation, multiply
 from sheetopt.workbook.address import ROW_STEP, Area
 from sheetopt.workbook.values import Error

@@ -16,7 +16,8 @@ from sheetopt.formula.references import (
     require_no_symbols,
     to_array,
 )
-from sheetopt.formula.scalars import Scalar, significant, to_bool, to_plain_number
+from sheetopt.formula.scalars import Scalar, to_bool, to_plain_number
+from sheetopt.model.digits import significant
 from sheetopt.model.expression import Expression, Number
 from sheetopt.workbook.address import (
     MAX_COLUMNS,

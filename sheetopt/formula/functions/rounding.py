@@ -6,7 +6,8 @@ from collections.abc import Callable
 from sheetopt.formula import operators
 from sheetopt.formula.faults import Failure
 from sheetopt.formula.functions.registry import function
-from sheetopt.formula.scalars import Scalar, significant, to_plain_number
+from sheetopt.formula.scalars import Scalar, to_plain_number
+from sheetopt.model.digits import significant
 from sheetopt.model.expression import (
     UNDEFINED,
     Expression,

@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from sheetopt.formula.arrays import Array
 from sheetopt.formula.functions.criteria import Criterion
-from sheetopt.formula.scalars import significant
+from sheetopt.model.digits import significant
 
 Test = tuple[Array, Criterion]
 

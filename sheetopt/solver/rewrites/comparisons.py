@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+from sheetopt.model.digits import significant
 from sheetopt.solver.rewrites.forms import ONE, ZERO, Form, combine, total
 from sheetopt.solver.rewrites.formulation import Call, Formulation, Ladder, Row, Value
 
@@ -128,7 +129,7 @@ def _is_below(target: Formulation, basis: _Basis, threshold: float, closed: bool
     if cases := target.cases.get(basis.key):
         return total(switch for value, switch in cases.items() if holds(value)).within(0, 1)
     rungs = target.ladders.setdefault(basis.key, Ladder(basis.form, {})).rungs
-    rung = float(f"{threshold:.15g}"), closed
+    rung = significant(threshold), closed
     if rung not in rungs:
         rungs[rung] = _new_rung(target, basis, threshold, closed)
     return rungs[rung]

@@ -2,10 +2,11 @@
 
 import math
 
+from sheetopt.model.digits import is_odd_root
 from sheetopt.solver.rewrites.choices import by_cases
 from sheetopt.solver.rewrites.forms import ONE, ZERO, Form, fixed
 from sheetopt.solver.rewrites.formulation import Call, Curve, Formulation, NoRewrite, Value
-from sheetopt.solver.rewrites.intervals import DOMAINS, EVERYTHING, Interval, interval, is_odd_root
+from sheetopt.solver.rewrites.intervals import DOMAINS, EVERYTHING, Interval, interval
 from sheetopt.solver.rewrites.norms import as_squares
 from sheetopt.solver.rewrites.products import both, linear_product
 from sheetopt.solver.rewrites.usage import Push

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sheetopt.model.digits import is_odd_root
 from sheetopt.model.operations import OPERATIONS, Formula
 
 Interval = tuple[float, float]
@@ -17,10 +18,6 @@ DOMAINS: dict[str, Interval] = {
     "acos": (-1.0, 1.0),
 }
 RISING = ("linear", "sqrt", "exp", "log", "asin", "atan", "sinh", "tanh", "normal_cdf", "floor")
-_RANGES: dict[str, Interval] = {
-    "at_most": (0.0, 1.0),
-    "equal": (0.0, 1.0),
-}
 
 
 def interval(operation: str, arguments: Sequence[Interval], square: bool = False) -> Interval:
@@ -43,10 +40,6 @@ def calculate(operation: str, *arguments: float) -> float:
     assert isinstance(formula, Formula)
     with np.errstate(all="ignore"):
         return float(formula.value(np.array(arguments, float)[:, np.newaxis])[0])
-
-
-def is_odd_root(exponent: float) -> bool:
-    return 0 < abs(exponent) < 1 and float(f"{1 / exponent:.15g}") % 2 == 1
 
 
 def _of_formula(operation: str, arguments: Sequence[Interval], square: bool) -> Interval:
@@ -73,7 +66,9 @@ def _of_formula(operation: str, arguments: Sequence[Interval], square: bool) -> 
             return _power(*arguments)
         case "annuity" if lows[0] > -1 and lows[1] >= 1:
             return calculate("annuity", *lows), calculate("annuity", *highs)
-    return _RANGES.get(operation, EVERYTHING)
+        case "at_most" | "equal":
+            return 0.0, 1.0
+    return EVERYTHING
 
 
 def _real(span: Interval) -> bool:

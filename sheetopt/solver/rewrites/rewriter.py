@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sheetopt.model.model import Affine, Definition, Model
+from sheetopt.model.operations import OPAQUE
 from sheetopt.solver.problem import Contradiction, Problem
 from sheetopt.solver.reformulations import singletons_to_bounds
 from sheetopt.solver.rewrites import choices, comparisons, curves, extremes, rounding, sets
@@ -45,7 +46,7 @@ def rewrite(model: Model, check_time: Callable[[], None] = lambda: None) -> Form
     Raises `NoRewrite`, or `Contradiction` if it has become plain that there is no answer.
     """
     for definition in model.definitions:
-        if definition.operation == "opaque":
+        if definition.operation == OPAQUE:
             raise NoRewrite("cannot be read as algebra", definition.column)
     return _Rewriter(model, check_time).run()
 
