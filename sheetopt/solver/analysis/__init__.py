@@ -3,11 +3,12 @@
 from sheetopt.solver.analysis.conflicts import Conflict, conflict
 from sheetopt.solver.analysis.prices import Sensitivity, sensitivity
 from sheetopt.solver.analysis.rays import Runaway, runaway
-from sheetopt.solver.analysis.relaxations import Relaxation, least_change
+from sheetopt.solver.analysis.relaxations import Relaxation, Relaxations, least_change
 
 __all__ = [
     "Conflict",
     "Relaxation",
+    "Relaxations",
     "Runaway",
     "Sensitivity",
     "conflict",

@@ -20,15 +20,22 @@ class Relaxation(NamedTuple):
     change: float  # to be added to the right side
 
 
+class Relaxations(list[Relaxation]):
+    """Changes that are enough together."""
+
+    def __init__(self, changes: Floats, least: bool) -> None:
+        super().__init__(Relaxation(int(r), float(changes[r])) for r in np.flatnonzero(changes))
+        self.least = least  # false if the search ended before it could rule out a smaller one
+
+
 class _Plan(NamedTuple):
     changes: Floats  # by row
     values: Floats  # of variables that satisfy the changed rows
     total: float
+    least: bool
 
 
-def least_change(
-    model: Model, seconds: float, movable: Flags | None = None
-) -> list[Relaxation] | None:
+def least_change(model: Model, seconds: float, movable: Flags | None = None) -> Relaxations | None:
     """The changes with the least sum of shares of their limits, or the best found in the time.
 
     None if no change to the `movable` rows was found to be enough; empty if none is needed.
@@ -46,7 +53,7 @@ def least_change(
         lower, upper = part.row_lower + changes, part.row_upper + changes
         changed = replace(part, row_lower=lower, row_upper=upper, start=plan.values)
         if budget.solve(changed, share=0.5).values is not None:
-            return [Relaxation(int(row), float(changes[row])) for row in np.flatnonzero(changes)]
+            return Relaxations(changes, plan.least)
     return None
 
 
@@ -72,13 +79,13 @@ def _cheapest(part: Model, movable: Flags, budget: Budget, share: float) -> _Pla
         np.append(old.columns, added),
         np.append(old.values, -signs),
     )
-    values = budget.solve(replace(elastic, cost=cost, rows=matrix), share).values
-    if values is None:
+    solution = budget.solve(replace(elastic, cost=cost, rows=matrix), share)
+    if (values := solution.values) is None:
         return None
     shares = values[count:] * weights
     amounts = np.where(shares > 1e-9 * shares.max(initial=0.0), signs * values[count:], 0.0)
     changes = np.bincount(rows, amounts, old.height).astype(np.float64)
-    return _Plan(changes, values[:count], float(shares.sum()))
+    return _Plan(changes, values[:count], float(shares.sum()), solution.status == "optimal")
 
 
 def _with_fewer_rows(part: Model, plan: _Plan, budget: Budget) -> _Plan:
@@ -90,7 +97,7 @@ def _with_fewer_rows(part: Model, plan: _Plan, budget: Budget) -> _Plan:
         if plan.changes[row] and others.any():
             other = _cheapest(part, others, budget, share=0.5 / _FEW)
             if other is not None and other.total <= plan.total * (1 + _TIE):
-                plan = other
+                plan = other._replace(least=plan.least)
     return plan
 
 
@@ -106,7 +113,9 @@ def _roundings(changes: Floats) -> Iterator[Floats]:
         result: Floats = np.copysign(whole / power, changes)
         return result
 
-    yield rounded(6, _NOISE)
+    yield (tidy := rounded(6, _NOISE))
+    if not np.array_equal(safe := rounded(6, 0.0), tidy):
+        yield safe
     yield rounded(12, 1.0)
     yield rounded(4, -_NOISE)  # a nonlinear engine's amounts may fall short by its tolerance
     yield changes

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetopt.model.digits import significant
 from sheetopt.model.model import Affine, Definition, Flags, Floats, Matrix, Model
-from sheetopt.model.operations import OPERATIONS, Picker, is_smooth
+from sheetopt.model.operations import OPERATIONS, Picker, finite_slopes, is_smooth
 from sheetopt.solver.problem import Problem
 
-_VERTICAL = 1e8  # stands in for an infinite slope, as of a square root at 0
 _NOTHING = Affine({}, 0.0)
 
 
@@ -134,7 +134,7 @@ class _Builder:
         else:
             with np.errstate(all="ignore"):
                 found = operation.partials(np.array([inputs]).T, np.array([self._point[column]]))
-            slopes = np.nan_to_num(np.ravel(found), posinf=_VERTICAL, neginf=-_VERTICAL).tolist()
+            slopes = finite_slopes(np.ravel(found)).tolist()
         return list(zip(arguments, slopes, strict=True))
 
     def _sum(self, parts: list[tuple[Affine, float]]) -> dict[int, float]:
@@ -182,12 +182,13 @@ def _guards(definition: Definition, inputs: list[float], result: float) -> Itera
         yield _Guard(first, arguments[int(result)], 0.0, 0.0)
     elif name == "bracket":
         yield _ordered(first, arguments[int(result)], True)
-        yield from (_ordered(first, each, False) for each in arguments[int(result) + 1 :][:1])
+        later = [key for key in arguments[int(result) + 1 :] if not math.isnan(key.constant)]
+        yield from (_ordered(first, key, False) for key in later[:1])
     elif name == "floor":
         yield _Guard(first, _NOTHING, result, result + 1)
     elif name in ("select", "table"):
         for position in range(1 if name == "select" else 2):
-            whole = math.floor(float(f"{inputs[position]:.15g}"))
+            whole = math.floor(significant(inputs[position]))
             yield _Guard(arguments[position], _NOTHING, whole, whole + 1)
 
 

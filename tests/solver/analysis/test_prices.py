@@ -222,3 +222,10 @@ def test_nothing_to_say():
     assert analysed(model, [1, 1]) is None
     assert analysed(replace(model, cost=np.zeros(2)), [1, 1]) is None
     assert analysed(build([0, 1], defined=[("opaque",)]), [1]) is None
+
+
+def test_range_ends_at_the_next_bracket_beyond_a_blank_key():
+    keys = [affine({}, key) for key in (0, np.nan, 10)]
+    defined = [("bracket", affine([1]), *keys)]
+    found = analysed(build([1, -10], [at_most([1], 5)], defined=defined, maximize=True), [5])
+    assert (found.limit_decrease.tolist(), found.limit_increase.tolist()) == ([5], [5])

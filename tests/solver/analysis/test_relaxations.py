@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sheetopt.solver.analysis import least_change
+from sheetopt.solver.analysis import budget, least_change
 from tests.solver.analysis.reference import random_model
 from tests.solver.models import at_least, at_most, build, equal, square
 
@@ -46,3 +46,17 @@ def test_balance_is_left_alone():
 def test_nonlinear_row():
     model = build([1, 0], [at_most({1: 1}, 4)], defined=[square([1])], lower=3)
     assert least_change(model, 60) == [(0, 5.0)]
+
+
+def test_change_is_not_called_least_without_a_proof(monkeypatch):
+    model = build([1], [at_most([1], 4)], lower=5)
+    assert least_change(model, 60).least
+    solve = budget.solve
+    monkeypatch.setattr(budget, "solve", lambda *given: replace(solve(*given), status="feasible"))
+    cut_short = least_change(model, 60)
+    assert (cut_short, cut_short.least) == ([(0, 1.0)], False)
+
+
+def test_amount_just_above_a_tidy_one_stays_short():
+    model = build([1], [at_most([1], 300)], lower=1182.778035)
+    assert least_change(model, 60) == [(0, 882.779)]
