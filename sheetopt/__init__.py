@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from sheetopt.api import check, convert, define, load, solve, solve_all
 from sheetopt.errors import SheetoptError
 from sheetopt.report.result import Constraint, Finding, Result, Variable, Written
-from sheetopt.report.review import Part, Review
+from sheetopt.report.review import Blocks, Part, Review
 from sheetopt.solver.options import Candidate, Options
 from sheetopt.solver.solution import Progress
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Blocks",
     "Candidate",
     "Constraint",
     "Finding",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -96,7 +97,7 @@ class Translator:
         model = self._model(declaration, written, forms, values)
         _require_finite(model, forms, declaration)
         warnings = [
-            *reading_notes(self._evaluator, declaration),
+            *self._reading_notes,
             *model_notes(program, declaration, model, self._loops, list(self._box.causes)),
             *strictness_notes(program.book, self._sides, forms, model.integer),
         ]
@@ -104,6 +105,10 @@ class Translator:
         return Translation(
             model, self._unknowns, self._comparisons, count, written, self._goal, warnings
         )
+
+    @cached_property
+    def _reading_notes(self) -> list[str]:
+        return list(reading_notes(self._evaluator))
 
     def _model(
         self, declaration: Declaration, written: Sides, forms: list[Affine], values: Sequence[float]

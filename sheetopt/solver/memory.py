@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Memory:
 
 
 def _origins(model: Model) -> Iterator[Origin]:
-    return map(model.column_origins.__getitem__, range(model.variable_count))
+    return islice(model.column_origins, model.variable_count)
 
 
 def _shape(problem: Problem) -> tuple[bytes, int]:

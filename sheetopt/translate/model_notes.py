@@ -16,6 +16,11 @@ from sheetopt.workbook.address import Cell
 def model_notes(
     program: Program, declaration: Declaration, model: Model, loops: list[Cell], opaque: list[str]
 ) -> Iterator[str]:
+    if declaration.ignore_integers and any(r.kind != "non-negative" for r in declaration.rules):
+        yield (
+            'The integer rules were ignored, because "Ignore Integer Constraints" is ticked in '
+            "Solver's options. Untick it to get whole numbers."
+        )
     if declaration.objective is not None and declaration.target is None and not model.cost.any():
         yield (
             f"The objective {program.describe(declaration.objective)} does not depend on any "

@@ -4,20 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from sheetopt.declaration.declaration import Declaration
 from sheetopt.formula.evaluator import Evaluator
 from sheetopt.formula.scalars import SYMBOLS, Scalar
 from sheetopt.wording import listing
 from sheetopt.workbook.address import Cell
 
 
-def reading_notes(evaluator: Evaluator, declaration: Declaration) -> Iterator[str]:
+def reading_notes(evaluator: Evaluator) -> Iterator[str]:
     address = evaluator.book.address
-    if declaration.ignore_integers and any(r.kind != "non-negative" for r in declaration.rules):
-        yield (
-            'The integer rules were ignored, because "Ignore Integer Constraints" is ticked in '
-            "Solver's options. Untick it to get whole numbers."
-        )
     if evaluator.book.rounds_as_shown:
         yield (
             'The workbook has "Set precision as displayed" on. sheetopt calculates at full '

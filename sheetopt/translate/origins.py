@@ -1,6 +1,6 @@
 """The cell behind each column of a model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -29,6 +29,10 @@ class ColumnOrigins(Sequence[Cell]):
 
     def __len__(self) -> int:
         return len(self._variables) + len(self._defined)
+
+    def __iter__(self) -> Iterator[Cell]:
+        yield from self._variables
+        yield from self._cells[len(self._variables) :]
 
     def __getitem__(self, column: Any) -> Any:
         is_variable = isinstance(column, int) and 0 <= column < len(self._variables)

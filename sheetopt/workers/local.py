@@ -4,8 +4,13 @@ Each worker is a pool of its own, because one death breaks a whole pool and ever
 """
 
 import gc
+import multiprocessing
+import os
 import signal
 import sys
+import threading
+import time
+import warnings
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -20,6 +25,9 @@ from sheetopt.workers.tasks import DIED, Work, perform
 _POLL = 0.25
 # The cores are already shared out between the workers.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+# loky renews a worker that has grown, and warns of it. No task is lost, so it is no news.
+warnings.filterwarnings("ignore", category=UserWarning, module=r"loky\.process_executor")
 
 
 def run_locally(
@@ -56,22 +64,41 @@ def run_locally(
 
 
 def _pool() -> Any:
-    return loky.ProcessPoolExecutor(1, initializer=_start_worker, env=_ONE_THREAD)
+    return loky.ProcessPoolExecutor(
+        1, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
 
 
 def _submit(pool: Any, work: Work, task: object) -> Future[Any]:
     future: Future[Any] = Future()
     try:
         with _deaf_children():
-            future = pool.submit(perform, work, task)
+            future = pool.submit(_perform, work, task)
     except loky.BrokenProcessPool as error:  # it died between two tasks
         future.set_exception(error)
     return future
 
 
-def _start_worker() -> None:
+def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends them
-    gc.freeze()
+    threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
+
+
+def _end_with_parent(parent: int) -> None:
+    """A parent that is killed cannot end its workers, and a search may last for days."""
+    if sys.platform == "win32" and (process := multiprocessing.parent_process()):
+        process.join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(_POLL)
+    os._exit(1)
+
+
+def _perform(work: Work, task: object) -> object:
+    result = perform(work, task)
+    if not gc.get_freeze_count():
+        gc.freeze()  # the model stays for every task, and need not be searched for garbage
+    return result
 
 
 @contextmanager

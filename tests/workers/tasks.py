@@ -1,0 +1,21 @@
+"""Tasks for the tests to send to workers."""
+
+import os
+import time
+from pathlib import Path
+
+
+def prepare():
+    return square
+
+
+def square(task):
+    """A negative task kills its process: every time, or only until the file exists."""
+    number, flag = task
+    if number < 0 and not (flag and Path(flag).exists()):
+        if flag:
+            Path(flag).touch()
+        os._exit(9)
+    if number > 1000:
+        time.sleep(600)
+    return number * number
