@@ -11,13 +11,15 @@ from sheetopt.report.sweep_columns import Column, Columns, columns_of
 from sheetopt.report.sweep_plot import Plot, plot_of
 from sheetopt.wording import counted, figure, listing
 from sheetopt.workbook.additions import SCENARIOS, Look, NewCell, NewChart, NewSheet
-from sheetopt.workbook.address import Area, cell_at
+from sheetopt.workbook.address import Area
 from sheetopt.workbook.book import Workbook
 
 TITLE = "Scenarios"
-_NOT_LIVE = "These figures do not follow later changes to the workbook."
-_CHART_SIZE = (480, 260)
-_CHART_ROWS = 19  # of 14 points or more, which is what a font of 10 points gets
+_NOT_LIVE = (
+    "These figures do not follow later changes to the workbook.",
+    "The next run of scenarios replaces this sheet. To keep it, rename it.",
+)
+_CHART_WIDTH, _CHART_ROWS = 480, 18
 _LONGEST_TITLE = 120  # which even in emoji is within the 255 characters that Excel takes
 _TIE = 1e-9
 
@@ -34,17 +36,17 @@ def sweep_sheet(
     widths = [width_for([column.cell or "", *column.entries]) for column in table]
     if plot and plot.by and len(plot.series) + 1 >= len(table):  # its table reaches the last column
         widths[-1:] = [NUMBER_WIDTH] * (len(plot.series) + 2 - len(table))
-    remarks = [_NOT_LIVE, *(f"Note: {note}" for note in notes)]
+    remarks = [*_NOT_LIVE, *(f"Note: {note}" for note in notes)]
     rows = [*opening(TITLE, summary(scenarios), remarks, widths), []]
-    corner = cell_at(0, len(rows), 0)
-    rows += [[]] * (_CHART_ROWS if plot else 0)
+    place = Area(0, len(rows), 0, len(rows) + _CHART_ROWS - 1, 0)
+    rows += [[]] * (_CHART_ROWS + 1 if plot else 0)
     top = len(rows)
     rows += [*_headings(book, table), *_body(book, table, _best(scenarios))]
     chart = None
     if plot:
         areas = _in_table(plot, table, top) or _in_own_table(book, plot, rows)
         title, across, up = map(_as_title, (plot.title, plot.x.title, plot.y.title))
-        chart = NewChart(plot.kind, title, across, up, *areas, corner, _CHART_SIZE, _limits(plot))
+        chart = NewChart(plot.kind, title, across, up, *areas, place, _CHART_WIDTH, _limits(plot))
     sheet = empty_sheet(book, SCENARIOS, scenarios[0].sheet, TITLE)
     return sheet._replace(rows=rows, widths=widths, chart=chart)
 

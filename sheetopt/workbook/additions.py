@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from sheetopt.workbook.address import Area, Cell
+from sheetopt.workbook.address import Area, Cell, locate
 from sheetopt.workbook.book import DefinedName, Workbook
 
 Look = Literal["plain", "title", "note", "section", "heading", "number heading", "body", "marked"]
@@ -35,8 +35,8 @@ class NewChart(NamedTuple):
     x: Area  # one column: numbers for lines, and labels for columns
     y: Area  # a column of numbers for each series, in which a blank is a gap
     names: Area  # one row, with the name of each series
-    corner: Cell  # at its top left
-    size: tuple[int, int]  # width and height in points
+    place: Area  # the cells under its left edge
+    width: int  # in points
     x_limits: tuple[float, float] | None = None
 
 
@@ -47,6 +47,10 @@ class NewSheet(NamedTuple):
     widths: Sequence[float]  # of the columns, in characters
     mark: str  # the text of its REPORT_MARK name
     chart: NewChart | None = None
+
+    def at(self, cell: Cell) -> NewCell:
+        _, row, column = locate(cell)
+        return self.rows[row][column]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from sheetopt.report.sweep_sheet import sweep_sheet
 from sheetopt.workbook.additions import earlier_kinds, earlier_reports
 from sheetopt.workbook.formats import open_file
 from tests.excel.models import CELLS, NAMES
+from tests.explain.sweep_sheets import drawn, table, titles, values
 from tests.workbook.adding import added, schema_faults
 from tests.workbook.packages import assert_sound
 
@@ -57,37 +58,6 @@ def results(model):
     return lambda *given: openpyxl.load_workbook(swept(model, *given))["Scenarios"]
 
 
-def table(sheet):
-    """The rows of cells, from the headings to the last scenario."""
-    rows = list(sheet.iter_rows())
-    top = next(at for at, row in enumerate(rows) if row[0].value == "Scenario")
-    ends = (at for at in range(top + 2, len(rows)) if rows[at][0].value is None)
-    return rows[top : next(ends, None)]
-
-
-def values(rows):
-    return [[cell.value for cell in row] for row in rows]
-
-
-def drawn(sheet):
-    """The chart's kind, and the name and points of each series, from the cells that it names."""
-
-    def cells(source):
-        found = sheet[(getattr(source, "numRef", None) or source.strRef).f.split("!")[1]]
-        return [cell.value for (cell,) in found] if isinstance(found, tuple) else found.value
-
-    (chart,) = sheet._charts
-    return chart.tagname, {
-        cells(s.tx): list(zip(cells(s.xVal or s.cat), cells(s.yVal or s.val), strict=True))
-        for s in chart.series
-    }
-
-
-def titles(sheet):
-    (chart,) = sheet._charts
-    return [each.title.tx.rich.p[0].r[0].t for each in (chart, chart.x_axis, chart.y_axis)]
-
-
 def test_one_input_gives_a_row_each_and_a_line_with_gaps(model):
     scenarios = [
         scenario([1], None, [None]),
@@ -98,11 +68,12 @@ def test_one_input_gives_a_row_each_and_a_line_with_gaps(model):
     path = swept(model, scenarios, ["Mind the gap."])
     assert schema_faults(path) == schema_faults(model)
     sheet = openpyxl.load_workbook(path)["Scenarios"]
-    assert [cell.value for cell in sheet["A"][:5]] == [
+    assert [cell.value for cell in sheet["A"][:6]] == [
         "Scenarios",
         "4 scenarios of the model on sheet Sheet1: 1 infeasible, 1 optimal, 1 feasible, 1 error.",
         "Best scenario with an answer: 3, with the highest Profit (8.5).",
         "These figures do not follow later changes to the workbook.",
+        "The next run of scenarios replaces this sheet. To keep it, rename it.",
         "Note: Mind the gap.",
     ]
     rows = table(sheet)
@@ -196,7 +167,7 @@ def test_an_objective_that_meets_a_target_gives_way_to_a_watched_cell(results):
 @pytest.mark.parametrize("objectives", [[1.0], [None, None]])
 def test_with_nothing_to_compare_there_is_no_chart(results, objectives):
     sheet = results([scenario([n], x) for n, x in enumerate(objectives)])
-    assert not sheet._charts and table(sheet)[0][0].row == 5
+    assert not sheet._charts and table(sheet)[0][0].row == 6
 
 
 def test_any_label_makes_a_title_that_excel_takes(results):

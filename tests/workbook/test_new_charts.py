@@ -21,9 +21,9 @@ TABLE = [(None, "=low & <slow>", 7.0), (0.1, None, 5.0), (0.2, 3.5, None), (0.4,
 def charted(kind="lines", **settings):
     likes = (SHARE, MONEY, MONEY)
     rows = [[NewCell(x, "body", like) for x, like in zip(row, likes, strict=True)] for row in TABLE]
-    areas = (Area.parse(0, text) for text in ("A2:A4", "B2:C4", "B1:C1"))
+    areas = (Area.parse(0, text) for text in ("A2:A4", "B2:C4", "B1:C1", "E1:E4"))
     limits = (0.1, 0.4) if kind == "lines" else None
-    chart = NewChart(kind, "=Plan!A1 & <b>", "Share", "Cost", *areas, 4, (300, 200), limits)
+    chart = NewChart(kind, "=Plan!A1 & <b>", "Share", "Cost", *areas, 300, limits)
     return report(*rows, **settings)._replace(chart=chart)
 
 

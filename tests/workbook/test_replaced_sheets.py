@@ -56,5 +56,10 @@ def test_its_formulas_take_the_chain_with_them_and_its_edits_are_ignored(tmp_pat
     path = added(original, report(replaces=0), report(), edits=[Edit(0, 4.0, False)])
     assert_sound(path)
     assert "xl/calcChain.xml" not in parts(path)
-    assert b"fullCalcOnLoad" not in parts(path)[BOOK]
     assert openpyxl.load_workbook(path)["S"]["A1"].value == "Answer"
+
+
+def test_formulas_that_read_it_are_recalculated_on_opening(tmp_path):
+    original = raw_book(tmp_path, f'<row r="1">{MODEL}</row>')
+    assert b"fullCalcOnLoad" not in parts(added(original, report()))[BOOK]
+    assert b"fullCalcOnLoad" in parts(added(original, report(replaces=0)))[BOOK]

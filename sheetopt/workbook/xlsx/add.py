@@ -22,6 +22,7 @@ from sheetopt.workbook.xlsx.looks import style_of
 from sheetopt.workbook.xlsx.markup import quoted, spliced
 from sheetopt.workbook.xlsx.names import patch_names
 from sheetopt.workbook.xlsx.new_sheet import SheetWriter
+from sheetopt.workbook.xlsx.row_heights import height_for
 from sheetopt.workbook.xlsx.sheet_xml import SheetXml
 from sheetopt.workbook.xlsx.styles import GENERAL, Styles
 from sheetopt.workbook.xlsx.text import encode_controls, excel_length
@@ -99,7 +100,8 @@ class Adder:
         """The sheet's whole XML. Its chart, if it has one, goes into the package."""
         if sheet.chart:
             chart = ChartWriter(sheet, sheet.chart, self._format_code).contents()
-            contents += add_chart(self._draft, part, sheet.chart, chart)
+            row_height = height_for(self._styles.font_size)
+            contents += add_chart(self._draft, part, sheet.chart, chart, row_height)
         return self._draft.document("worksheet", contents)
 
     def _replace(self, number: int, sheet: NewSheet, writer: SheetWriter) -> None:

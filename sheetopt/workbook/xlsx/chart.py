@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import cycle
 
-from sheetopt.workbook.additions import NewCell, NewChart, NewSheet
-from sheetopt.workbook.address import Area, Cell, locate
+from sheetopt.workbook.additions import NewChart, NewSheet
+from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import sheet_prefix
-from sheetopt.workbook.xlsx.looks import CHART_COLOURS, GREY, LIGHT_RULE, RULE, marker_size
+from sheetopt.workbook.designs import CHART_COLOURS, GREY, LIGHT_RULE, RULE, marker_size
 from sheetopt.workbook.xlsx.markup import quoted
 from sheetopt.workbook.xlsx.text import encode_controls, escape
 
@@ -102,16 +102,12 @@ class ChartWriter:
         end = _axis_end(self._format(self._chart.y), _X_AXIS)
         return _axis_start(_Y_AXIS, "l") + grid + title + end
 
-    def _entry(self, cell: Cell) -> NewCell:
-        _, row, column = locate(cell)
-        return self._sheet.rows[row][column]
-
     def _format(self, area: Area) -> str:
-        like = self._entry(area.first).like
+        like = self._sheet.at(area.first).like
         return encode_controls("General" if like is None else self._format_of(like))
 
     def _reference(self, area: Area, as_text: bool = False) -> str:
-        values = [self._entry(cell).value for cell in area.cells()]
+        values = [self._sheet.at(cell).value for cell in area.cells()]
         points = "".join(
             f'<c:pt idx="{at}"><c:v>{_spelt(value)}</c:v></c:pt>'
             for at, value in enumerate(values)

@@ -76,7 +76,7 @@ class XlsxFile:
             changes[self._sheet_parts[number]] = patch_sheet(
                 self._sheet_xml[number], mine, unshared
             )
-        if by_sheet:
+        if by_sheet or replaced:  # the user's formulas may read a report
             main = self._package.text(self._main_part)
             changes[self._main_part] = patch_book.recalculate_on_opening(main)
         if loses_formula:

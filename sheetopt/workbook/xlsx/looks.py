@@ -1,44 +1,11 @@
-"""How new cells and charts appear, and the entries for the cells in the workbook's styles."""
+"""The entries in the workbook's styles that give new cells their looks."""
 
 from typing import NamedTuple
 
-from sheetopt.workbook.additions import Look, NewChart
+from sheetopt.workbook.additions import Look
+from sheetopt.workbook.designs import DESIGNS, LINK, Design
 from sheetopt.workbook.xlsx.markup import quoted
 from sheetopt.workbook.xlsx.styles import GENERAL, Styles
-
-_ACCENT, GREY, _LINK, _INK = "1F4E79", "6B7280", "0563C1", "000000"
-_LIGHT_FILL, _AMBER, RULE, LIGHT_RULE = "E8EEF5", "FFF2CC", "8EA3BA", "DDE1E6"
-# After the first, Okabe and Ito's colours, which colour-blind readers can tell apart.
-CHART_COLOURS = (_ACCENT, "E69F00", "009E73", "D55E00", "56B4E9", "CC79A7", _INK, "F0E442")
-_CROWDED = 60  # points on a line
-
-
-class Design(NamedTuple):
-    bold: bool = False
-    size: float | None = None  # None for the workbook's own
-    colour: str = _INK
-    fill: str | None = None
-    rule: str | None = None  # the colour of the line below
-    side: str | None = None  # None for numbers to the right and text to the left
-    wraps: bool = False
-
-
-_HEADING = Design(bold=True, fill=_LIGHT_FILL, rule=RULE, side="left", wraps=True)
-DESIGNS: dict[Look, Design] = {
-    "plain": Design(),
-    "title": Design(bold=True, size=16, side="left"),
-    "note": Design(colour=GREY, side="left"),
-    "section": Design(bold=True, size=12, colour=_ACCENT, side="left"),
-    "heading": _HEADING,
-    "number heading": _HEADING._replace(side="right"),
-    "body": Design(rule=LIGHT_RULE),
-    "marked": Design(rule=LIGHT_RULE, fill=_AMBER),
-}
-
-
-def marker_size(chart: NewChart) -> int:
-    """Even a crowded line needs markers, or a point between two gaps would not show."""
-    return 6 if chart.x.size <= _CROWDED else 2
 
 
 class Appearance(NamedTuple):
@@ -79,7 +46,7 @@ def _font(design: Design, is_link: bool, styles: Styles) -> str:
     marks = ("<b/>" if design.bold else "") + ("<u/>" if is_link else "")
     return (
         f'<font>{marks}<sz val="{design.size or styles.font_size:g}"/>'
-        f'<color rgb="FF{_LINK if is_link else design.colour}"/>'
+        f'<color rgb="FF{LINK if is_link else design.colour}"/>'
         f"<name val={quoted(styles.font_name)}/></font>"
     )
 

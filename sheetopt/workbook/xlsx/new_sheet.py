@@ -54,7 +54,7 @@ class SheetWriter:
         _check_size(sheet.name, height, max(width, len(sheet.widths)))
         self._links = []
         heights = RowHeights(sheet.widths, self._font_size)
-        rows = self._rows(sheet.rows, width, heights)
+        rows = self._rows(sheet, width, heights)
         links = f"<hyperlinks>{''.join(self._links)}</hyperlinks>" if self._links else ""
         area = f"A1:{column_letters(width - 1)}{height}" if width else "A1"
         named = f" codeName={quoted(code_name)}" if code_name else ""
@@ -68,14 +68,18 @@ class SheetWriter:
             f'<ignoredErrors><ignoredError sqref="{area}" numberStoredAsText="1"/></ignoredErrors>'
         )
 
-    def _rows(self, rows: Sequence[Sequence[NewCell]], width: int, heights: RowHeights) -> str:
+    def _rows(self, sheet: NewSheet, width: int, heights: RowHeights) -> str:
         letters = [column_letters(column) for column in range(width)]
+        # Fitted to a small font, these rows would no longer keep the chart off the cells below.
+        fixed = range(sheet.chart.place.top, sheet.chart.place.bottom + 1) if sheet.chart else ()
         spelt = []
-        for number, row in enumerate(rows, 1):
+        for number, row in enumerate(sheet.rows, 1):
             digits = str(number)
             cells = [self._cell(at + digits, cell) for at, cell in zip(letters, row, strict=False)]
             height = heights.of(row)
             tall = "" if height == heights.usual else f' ht="{height}"'
+            if number - 1 in fixed:
+                tall = f' ht="{height}" customHeight="1"'
             spelt.append(f'<row r="{digits}"{tall}>{"".join(cells)}</row>')
         return "".join(spelt)
 

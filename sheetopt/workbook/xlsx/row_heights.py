@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 
 from sheetopt.workbook.additions import NewCell
-from sheetopt.workbook.xlsx.looks import DESIGNS
+from sheetopt.workbook.designs import DESIGNS
 
 MAX_HEIGHT = 409
 _LINE_SPACING = 1.35
@@ -18,7 +18,7 @@ class RowHeights:
     def __init__(self, widths: Sequence[float], font_size: float) -> None:
         self._widths = dict(enumerate(widths))
         self._font_size = font_size
-        self.usual = _points(font_size, 1)
+        self.usual = height_for(font_size)
 
     def of(self, row: Sequence[NewCell]) -> int:
         tall = [self._needed(cell, at) for at, cell in enumerate(row) if cell.look in _TALL_LOOKS]
@@ -30,8 +30,8 @@ class RowHeights:
         if design.wraps and isinstance(cell.value, str):
             room = max(1, int(self._widths.get(column, _USUAL_WIDTH) - _MARGIN))
             lines = sum(len(textwrap.wrap(line, room)) or 1 for line in cell.value.split("\n"))
-        return _points(design.size or self._font_size, lines)
+        return height_for(design.size or self._font_size, lines)
 
 
-def _points(font_size: float, lines: int) -> int:
+def height_for(font_size: float, lines: int = 1) -> int:
     return min(MAX_HEIGHT, lines * math.ceil(font_size * _LINE_SPACING))
