@@ -4,7 +4,16 @@ from collections.abc import Callable
 from functools import partial
 
 from sheetopt.examples import example_paths
-from sheetopt.excel import colours, examples, marks, options, previous, reviewing, solving
+from sheetopt.excel import (
+    colours,
+    examples,
+    marks,
+    options,
+    previous,
+    reviewing,
+    scenarios,
+    solving,
+)
 from sheetopt.excel.live import Live
 from sheetopt.excel.self_test import self_test
 
@@ -28,6 +37,7 @@ BUTTONS: dict[str, Button] = {
     "answer_report": partial(solving.solve, report="answer"),
     "sensitivity_report": partial(solving.solve, report="sensitivity"),
     "limits_report": partial(solving.solve, report="limits"),
+    "scenarios": scenarios.solve,
     "self_test": self_test,
     **{
         f"example_{path.stem}": partial(examples.open_example, path=path)

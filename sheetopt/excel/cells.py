@@ -1,6 +1,6 @@
 """Reading and writing the open workbook's cells, a rectangle at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import xlwings
@@ -76,7 +76,7 @@ def write_values(live: Live, book: Workbook, values: Mapping[Cell, Constant]) ->
         live.app.calculate()
 
 
-def write_block(cells: xlwings.Range, values: list[Constant], width: int) -> None:
+def write_block(cells: xlwings.Range, values: Sequence[Constant], width: int) -> None:
     raw = list(map(_raw, values))
     rows = [raw[start : start + width] for start in range(0, len(raw), width)]
     cells.raw_value = rows if len(raw) > 1 else raw[0]

@@ -1,5 +1,6 @@
 """The workbook that is open in Excel, as the buttons see it."""
 
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -9,12 +10,17 @@ import xlwings
 from sheetopt.errors import SheetoptError
 from sheetopt.excel.messages import TITLE, for_ribbon
 from sheetopt.excel.native import native
-from sheetopt.excel.request import Request
+from sheetopt.excel.request import STOP_FILE, Request
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Area
 from sheetopt.workbook.book import DefinedName, Workbook
 
 _QUIET = {"screen_updating": False, "enable_events": False, "calculation": "manual"}
+_PROGRESS_SECONDS = 0.25  # telling Excel takes longer than solving a small scenario
+
+
+class Cancelled(Exception):
+    """The user has said No or Cancel before anything was changed, and needs no further message."""
 
 
 class Live:
@@ -22,6 +28,7 @@ class Live:
 
     def __init__(self, app: xlwings.App, request: Request, folder: Path) -> None:
         self.app, self.request, self.folder = app, request, folder
+        self._next_progress = 0.0
 
     @property
     def book(self) -> xlwings.Book:
@@ -49,6 +56,23 @@ class Live:
 
     def confirm(self, question: str) -> bool:
         return bool(self.app.alert(for_ribbon(question), TITLE, buttons="yes_no") == "yes")
+
+    def insist(self, question: str) -> None:
+        if not self.confirm(question):
+            raise Cancelled
+
+    def ask(self, question: str, suggestion: str) -> str:
+        if not (reply := self.macro("Ask", for_ribbon(question), suggestion).strip()):
+            raise Cancelled
+        return reply
+
+    def show_progress(self, text: str) -> None:
+        """After a click on Stop, this interrupts the solve as Ctrl-C would."""
+        if (self.folder / STOP_FILE).exists():
+            raise KeyboardInterrupt
+        if time.monotonic() >= self._next_progress:
+            self.show_status(text)
+            self._next_progress = time.monotonic() + _PROGRESS_SECONDS
 
     def show_status(self, text: str | bool) -> None:
         with suppress(Exception):  # Excel refuses while a cell is being edited

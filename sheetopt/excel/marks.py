@@ -4,31 +4,29 @@ from sheetopt import parse_ranges
 from sheetopt.declaration.checks import check_variables
 from sheetopt.declaration.declaration import Declaration, Flags, Requirement
 from sheetopt.declaration.named_ranges import NAMED
-from sheetopt.declaration.places import Places, sheet_number
 from sheetopt.declaration.store import names_for
 from sheetopt.detect.spelling import spell_cells
 from sheetopt.errors import SheetoptError
-from sheetopt.excel import colours, from_solver
+from sheetopt.excel import colours, from_solver, selection
 from sheetopt.excel.live import Live
 from sheetopt.excel.named_model import CONSTRAINT_ROLES, NamedModel
 from sheetopt.excel.snapshot import snapshot
 from sheetopt.job import Job
 from sheetopt.parse_ranges import Site
 from sheetopt.wording import counted, listing
-from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, Cell
+from sheetopt.workbook.address import Cell
 
-_UNCHANGED = "Nothing was changed."
 _RULES = {"INT": "integer", "BIN": "binary", "NONNEG": "non-negative"}
 
 
 def variables(live: Live) -> str:
     job = snapshot(live)
-    cells = _selected(live, job)
+    cells = selection.cells(live, job)
     check_variables(job.evaluator.program, Declaration(0, NAMED, cells), overwrite_formulas=False)
     site = _site_for_variables(live, job)
     model = _model_at(live, job, site)
     if not site.named and not site.saved and (own := [name.name for name in model.names()]):
-        _insist(live, f"The name {listing(own)} will become part of the model. Go on?")
+        live.insist(f"The name {listing(own)} will become part of the model. Go on?")
     model.add("SOL", cells)
     return store(live, model, f"Marked {counted(len(cells), 'cell')} as variables.")
 
@@ -75,25 +73,14 @@ def unmark(live: Live) -> str:
     model, cells = _model_and_selection(live)
     model.keep_adopted_constraints()
     if set(cells).isdisjoint(model.cells()):
-        return f"The selected cells have no marks. {_UNCHANGED}"
+        return "The selected cells have no marks. Nothing was changed."
     model.remove(set(cells))
     return store(live, model, "The selected cells are no longer marked.")
 
 
-def _selected(live: Live, job: Job) -> list[Cell]:
-    places = Places(job.evaluator, sheet_number(job.book, live.request.sheet))
-    text, title = live.request.selection, "the selection"
-    if not text:
-        raise SheetoptError("Select some cells first.")
-    node = places.parse(text, title)
-    if any(a.rows == MAX_ROWS or a.columns == MAX_COLUMNS for a in places.areas(node, title)):
-        raise SheetoptError("Select only the model's cells, not whole rows or columns.")
-    return places.cells(node, title)
-
-
 def _model_and_selection(live: Live) -> tuple[NamedModel, list[Cell]]:
     job = snapshot(live)
-    cells = _selected(live, job)
+    cells = selection.cells(live, job)
     if not parse_ranges.find_sites(job.evaluator):
         raise SheetoptError("Begin with the cells that Solve may change: mark them as Variables.")
     return _model_at(live, job, parse_ranges.choose_site(job.evaluator, None, Flags())), cells
@@ -118,17 +105,11 @@ def _model_at(live: Live, job: Job, site: Site) -> NamedModel:
         declaration = parse_ranges.declare(job.evaluator, site, Flags())
         if declaration.source != NAMED:
             from_solver.copy_model(model, declaration)
-            _insist(
-                live,
+            live.insist(
                 "This model was made in Excel Solver. Copy it into marks and change it there? "
                 "Solver keeps its own, but sheetopt will no longer follow Solver's dialog.",
             )
     return model
-
-
-def _insist(live: Live, question: str) -> None:
-    if not live.confirm(question):
-        raise SheetoptError(_UNCHANGED)
 
 
 def store(live: Live, model: NamedModel, news: str) -> str:

@@ -4,11 +4,15 @@ from sheetopt.parse_ranges import HOW_TO_DECLARE
 from sheetopt.report.document import outline
 from sheetopt.report.result import Result
 from sheetopt.report.review import Part, Review
+from sheetopt.report.sweep import Scenario, Tally
+from sheetopt.report.sweep_sheet import summary
 from sheetopt.solver.solution import Progress
 from sheetopt.wording import counted, figure
 from sheetopt.workbook.values import Constant, Error
 
 TITLE = "sheetopt"
+NONE = "none"  # what a user types for nothing, since an empty reply means Cancel
+FINISHING = "sheetopt is finishing..."
 HOW_TO_MARK = "Select the cells that Solve may change and click Variables, then mark the rest."
 _MOST_LINES, _LONGEST_LINE, _LONGEST_PART = 4, 400, 90
 
@@ -27,13 +31,27 @@ _ADVICE = {
     "add --binary": "mark them as Binary",
     "add --integer": "mark them as Integer",
     "define the model again": "try again",
+    "; --json has them all": "",
+    "--set ": "The list for ",
+    "--scenarios ": "The selection ",
+    "--watch ": "The list of cells to watch ",
 }
 
 
 def for_ribbon(message: str) -> str:
+    return "\n".join(_clipped(line, _LONGEST_LINE) for line in _reworded(message).split("\n"))
+
+
+def reword(result: Result) -> None:
+    """For a sheet, which repeats its advice."""
+    result.message = _reworded(result.message)
+    result.warnings = list(map(_reworded, result.warnings))
+
+
+def _reworded(message: str) -> str:
     for old, new in _ADVICE.items():
         message = message.replace(old, new)
-    return "\n".join(_clipped(line, _LONGEST_LINE) for line in message.split("\n"))
+    return message
 
 
 def _clipped(text: str, length: int) -> str:
@@ -62,6 +80,17 @@ def progress_text(progress: Progress) -> str:
     if progress.bound is not None:
         parts.append(f"bound {figure(progress.bound)}")
     return ", ".join(parts) + ". Click Stop to keep the best so far."
+
+
+def tally_text(tally: Tally) -> str:
+    return (
+        f"sheetopt has solved {tally.done:,} of {counted(tally.total, 'scenario')}, "
+        f"{tally.seconds:.0f} s. Click Stop to keep those that are done."
+    )
+
+
+def sweep_text(scenarios: list[Scenario], remark: str, warnings: list[str]) -> str:
+    return "\n\n".join(filter(None, [*summary(scenarios), remark, _notes(warnings)]))
 
 
 def result_text(result: Result, remarks: list[str]) -> str:

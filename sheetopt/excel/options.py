@@ -11,11 +11,11 @@ from sheetopt.declaration.stored_options import (
 )
 from sheetopt.errors import SheetoptError
 from sheetopt.excel.live import Live
+from sheetopt.excel.messages import NONE
 from sheetopt.excel.snapshot import snapshot
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.book import DefinedName
 
-_NONE = "none"
 # A comma may be the decimal mark, except where it could as well mark thousands.
 _NUMBER = re.compile(r"[0-9]+|[0-9]*\.[0-9]+|0?,[0-9]+|[0-9]+,(?![0-9]{3}$)[0-9]+")
 _TIME = "Stop searching after how many seconds? Type none to set no limit of your own."
@@ -26,14 +26,10 @@ def edit(live: Live) -> str:
     book, old = snapshot(live).book, StoredOptions(None, None)
     with suppress(SheetoptError):  # this is where a bad one gets corrected
         old = stored_options(book)
-    typed_time = live.macro("Ask", _TIME, _spelled(old.time_limit))
-    if not typed_time:
-        return ""
+    typed_time = live.ask(_TIME, _spelled(old.time_limit))
     seconds = _number(typed_time, "a number of seconds, such as 60") or None
-    typed_gap = live.macro("Ask", _GAP, _spelled(old.gap and 100 * old.gap))
-    if not typed_gap:
-        return ""
-    percent = _number(typed_gap.strip().removesuffix("%"), "a percentage below 100", below=100)
+    typed_gap = live.ask(_GAP, _spelled(old.gap and 100 * old.gap))
+    percent = _number(typed_gap.removesuffix("%"), "a percentage below 100", below=100)
     values = {TIME_LIMIT_NAME: seconds, GAP_NAME: percent and percent / 100}
     names = [DefinedName(key, None, _spelled(x)) for key, x in values.items() if x is not None]
     unset = [book.find_name(key, None) for key, x in values.items() if x is None]
@@ -46,12 +42,12 @@ def edit(live: Live) -> str:
 
 
 def _spelled(number: float | None, unit: str = "") -> str:
-    return _NONE if number is None else f"{number:.12f}".rstrip("0").rstrip(".") + unit
+    return NONE if number is None else f"{number:.12f}".rstrip("0").rstrip(".") + unit
 
 
 def _number(typed: str, wanted: str, below: float = 1e12) -> float | None:
     typed = typed.strip()
-    if typed.lower() == _NONE:
+    if typed.lower() == NONE:
         return None
     if _NUMBER.fullmatch(typed) and (number := float(typed.replace(",", "."))) < below:
         return number

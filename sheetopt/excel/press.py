@@ -49,7 +49,7 @@ def _excel(window: int) -> "xlwings.App":
 def _attempt(verb: str, app: "xlwings.App", request: Request, folder: Path) -> tuple[str, str]:
     """The message to show, and its kind."""
     from sheetopt.excel.buttons import BUTTONS
-    from sheetopt.excel.live import Live
+    from sheetopt.excel.live import Cancelled, Live
 
     try:
         if verb not in BUTTONS:
@@ -58,6 +58,8 @@ def _attempt(verb: str, app: "xlwings.App", request: Request, folder: Path) -> t
             live = Live(app, request, folder)
             with live.working():
                 return BUTTONS[verb](live), "info"
+    except Cancelled:
+        return "", "info"
     except SheetoptError as error:
         return str(error), "critical"
     except MemoryError:

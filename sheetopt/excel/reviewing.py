@@ -39,6 +39,5 @@ def detect(live: Live) -> str:
     question = "This is only a guess. Store it as the sheet's model?"
     if sites:
         question = "This is only a guess. Use it in place of the model that the sheet has now?"
-    if not live.confirm(f"{review_text(review)}\n\n{question}"):
-        return ""
+    live.insist(f"{review_text(review)}\n\n{question}")
     return marks.store(live, model, "The guess is stored. Correct it with the marking buttons.")

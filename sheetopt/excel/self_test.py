@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import sheetopt
 from sheetopt.errors import SheetoptError
-from sheetopt.excel import colours, marks, previous, solving
+from sheetopt.excel import colours, marks, previous, scenarios, solving
 from sheetopt.excel.bulk import read_workbook
 from sheetopt.excel.cells import values_in
 from sheetopt.excel.live import Live
@@ -13,8 +13,16 @@ from sheetopt.excel.snapshot import job_from_copy
 from sheetopt.workbook.address import Area
 
 # The most of 3x + 2y with x + y <= 4 and x <= 1.234567 is at x = 1.234567 and y = 2.765433.
-_CELLS = {"A1": "1", "B1": "2", "A2": "=3*A1+2*B1", "A3": "=SUM(A1:B1)<=4", "A4": "=A1<=1.234567"}
+_CELLS = {
+    "A1": "1",
+    "B1": "2",
+    "C1": "4",
+    "A2": "=3*A1+2*B1",
+    "A3": "=SUM(A1:B1)<=C1",
+    "A4": "=A1<=1.234567",
+}
 _BEST = 9.234567
+_LIMITS, _BEST_OF_THEM = "4,5", "11.234567"  # one more in C1 makes one more y
 
 
 def self_test(live: Live) -> str:
@@ -38,9 +46,14 @@ def _outcome(title: str, step: Callable[[], bool]) -> str:
         return f"FAILED: {title} ({cause})"
 
 
+class _Unattended(Live):
+    def ask(self, question: str, suggestion: str) -> str:
+        return suggestion or _LIMITS
+
+
 class _Trial:
     def __init__(self, live: Live, request: Request) -> None:
-        self._live = Live(live.app, request, live.folder)
+        self._live = _Unattended(live.app, request, live.folder)
         self._sheet = self._live.book.sheets[0]
 
     def steps(self) -> dict[str, Callable[[], bool]]:
@@ -53,11 +66,12 @@ class _Trial:
             "restore previous values": self._restore,
             "show the model and take the colours off": self._show,
             "add a report": self._report,
+            "solve scenarios and draw their chart": self._scenarios,
         }
 
     def _selecting(self, address: str) -> Live:
         live = self._live
-        return Live(live.app, live.request._replace(selection=address), live.folder)
+        return _Unattended(live.app, live.request._replace(selection=address), live.folder)
 
     def _objective_is(self, expected: float) -> bool:
         (value,) = values_in(self._sheet, Area.parse(0, "A2"))
@@ -72,7 +86,7 @@ class _Trial:
 
     def _read_in_bulk(self) -> bool:
         formulas = read_workbook(self._live.book).sheets[0].formulas.values()
-        return [f"={formula.text}" for formula in formulas] == list(_CELLS.values())[2:]
+        return [f"={formula.text}" for formula in formulas] == list(_CELLS.values())[3:]
 
     def _mark(self) -> bool:
         marks.variables(self._selecting("A1:B1"))
@@ -99,3 +113,7 @@ class _Trial:
         return bool(
             self._live.book.sheets["Answer Report"].range("A1").raw_value == "Answer Report"
         )
+
+    def _scenarios(self) -> bool:
+        message = scenarios.solve(self._selecting("C1"))
+        return _BEST_OF_THEM in message and len(self._live.book.sheets["Scenarios"].charts) == 1

@@ -28,6 +28,12 @@ def snapshot(live: Live) -> Job:
     return job
 
 
+def calculated_snapshot(live: Live) -> Job:
+    """Under manual calculation, the stored results that a solve must trust may be stale."""
+    live.app.calculate()
+    return snapshot(live)
+
+
 def job_from_copy(live: Live) -> Job | None:
     """None if Excel makes no copy, or one that is encrypted or otherwise unreadable."""
     with _cleared(live.folder) as paths:

@@ -1,20 +1,17 @@
 """Solve, and the report buttons: solve the open workbook and put the answer into it."""
 
-from collections.abc import Callable
-
 from sheetopt.declaration.declaration import Declaration, Flags
 from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
-from sheetopt.excel import drift, report_sheets
+from sheetopt.excel import drift, new_sheets
 from sheetopt.excel.answer import put_answer
 from sheetopt.excel.bulk import SAVE_AS
 from sheetopt.excel.live import Live
-from sheetopt.excel.messages import progress_text, result_text
-from sheetopt.excel.request import STOP_FILE
-from sheetopt.excel.snapshot import snapshot
+from sheetopt.excel.messages import FINISHING, progress_text, result_text, reword
+from sheetopt.excel.snapshot import calculated_snapshot, snapshot
 from sheetopt.report.result import Result
+from sheetopt.report.sheets import report_sheets
 from sheetopt.solver.options import Options
-from sheetopt.solver.solution import Progress
 from sheetopt.wording import listing
 from sheetopt.workbook.additions import earlier_kinds
 from sheetopt.workbook.book import Workbook
@@ -23,14 +20,15 @@ _LONGEST_ADDRESS = 255  # that Excel takes for a range
 
 
 def solve(live: Live, report: str | None = None) -> str:
-    live.app.calculate()  # under manual calculation, the results that we must trust may be stale
-    job = snapshot(live)
+    job = calculated_snapshot(live)
     book, declaration = job.book, job.declare(None, Flags())
     model = book.sheets[declaration.sheet].name
     kinds = earlier_kinds(book, model) | ({report} if report else set())
     _refuse_unwritable(live, book, declaration, kinds)
-    result = job.solve(declaration, Options(), kinds, _watcher(live))
-    live.show_status("sheetopt is finishing...")
+    result = job.solve(
+        declaration, Options(), kinds, lambda now: live.show_progress(progress_text(now))
+    )
+    live.show_status(FINISHING)
     now = _as_it_is_now(live, book, result)
     _refuse_unwritable(live, now, declaration, kinds)
     notes = []
@@ -40,7 +38,8 @@ def solve(live: Live, report: str | None = None) -> str:
         else:
             notes.append("Excel has recalculated the workbook, and agrees.")
     if kinds and (result.solved or report):
-        notes.append(report_sheets.add(live, book, result, kinds))
+        reword(result)
+        notes.append(new_sheets.add(live, book, report_sheets(book, [(result, kinds)])))
     if result.conflict:
         notes.append(_select(live, book, result.conflict))
     return result_text(result, notes)
@@ -49,7 +48,7 @@ def solve(live: Live, report: str | None = None) -> str:
 def _refuse_unwritable(live: Live, book: Workbook, model: Declaration, kinds: set[str]) -> None:
     areas = rectangles(model.variables)
     live.refuse_locked(book, areas)
-    report_sheets.refuse_protected(live, book, book.sheets[model.sheet].name, kinds)
+    new_sheets.refuse_unwritable(live, book, book.sheets[model.sheet].name, kinds)
     # A workbook read from Excel itself does not know its merges.
     unknown = [area for area in areas if area.size > 1 and not book.sheets[area.sheet].grid.merges]
     for area, cells in live.ranges(book, unknown):
@@ -57,15 +56,6 @@ def _refuse_unwritable(live: Live, book: Workbook, model: Declaration, kinds: se
             raise SheetoptError(
                 f"The variables {book.area_address(area)} hold merged cells. {SAVE_AS}"
             )
-
-
-def _watcher(live: Live) -> Callable[[Progress], None]:
-    def watch(progress: Progress) -> None:
-        if (live.folder / STOP_FILE).exists():
-            raise KeyboardInterrupt
-        live.show_status(progress_text(progress))
-
-    return watch
 
 
 def _as_it_is_now(live: Live, solved: Workbook, result: Result) -> Workbook:

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 from xlwings import base_classes
 
+from tests.excel.engine_chart import Charts
 from tests.excel.engine_range import Range
 from tests.excel.office import cell_address, excel_grammar, settings
 
@@ -47,8 +48,8 @@ class App(base_classes.App):
     screen_updating = enable_events = True
     engine = api = books = None
 
-    def __init__(self, desktop, folder):
-        self.desktop, self.folder = desktop, folder
+    def __init__(self, create, folder):
+        self.create, self.desktop, self.folder = create, create("frame.Desktop"), folder
         self.engine, self.books = Engine(self), Books(self)
         self.api = SimpleNamespace(Iteration=False)
         self._calculation = "automatic"
@@ -202,6 +203,7 @@ class Sheets(Items, base_classes.Sheets):
 class Sheet(base_classes.Sheet):
     book = name = None
     show_gridlines = True
+    charts = property(Charts)
 
     def __init__(self, book, raw):
         self.book, self.raw, self.name = book, raw, raw.Name
@@ -256,4 +258,4 @@ class Sheet(base_classes.Sheet):
         self.book.document.CurrentController.setActiveSheet(self.raw)
 
     def clear(self):
-        self.raw.clearContents(1023)
+        self.raw.clearContents(1023 - 128)  # all but charts and shapes

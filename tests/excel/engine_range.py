@@ -11,9 +11,10 @@ from tests.excel.office import load_uno
 _ERRORS = {532: 2007, 519: 2015, 524: 2023, 525: 2029, 32767: 2042}
 _IS_TRUE = 24  # the kind of rule that holds a formula
 _COM_ERROR = -2146828288
+POINT = 2540 / 72  # in the unit of LibreOffice
 
 
-def _colour(rgb):
+def colour_number(rgb):
     return (
         int("".join(f"{part:02x}" for part in rgb), 16)
         if isinstance(rgb, tuple)
@@ -45,6 +46,9 @@ class Range(base_classes.Range):
     row = property(lambda self: self.area.top + 1)
     column = property(lambda self: self.area.left + 1)
     shape = property(lambda self: (self.area.rows, self.area.columns))
+    left = property(lambda self: self.raw.Position.X / POINT)
+    top = property(lambda self: self.raw.Position.Y / POINT)
+    height = property(lambda self: self.raw.Size.Height / POINT)
     merge_cells = property(lambda self: self.raw.getIsMerged())
     font = property(lambda self: Font(self.raw))
     conditional_formats = property(lambda self: Rules(self))
@@ -168,7 +172,7 @@ class Range(base_classes.Range):
         key = formats.queryKey(code, locale, False)
         self.raw.NumberFormat = key if key >= 0 else formats.addNew(code, locale)
 
-    color = property(fset=lambda self, rgb: setattr(self.raw, "CellBackColor", _colour(rgb)))
+    color = property(fset=lambda self, rgb: setattr(self.raw, "CellBackColor", colour_number(rgb)))
     column_width = property(
         fset=lambda self, width: setattr(self.raw.Columns, "Width", int(width * 200))
     )
@@ -190,7 +194,7 @@ class Font:
 
     bold = property(fset=lambda self, value: setattr(self.raw, "CharWeight", 150))
     size = property(fset=lambda self, value: setattr(self.raw, "CharHeight", value))
-    color = property(fset=lambda self, value: setattr(self.raw, "CharColor", _colour(value)))
+    color = property(fset=lambda self, value: setattr(self.raw, "CharColor", colour_number(value)))
 
 
 class Rules:
@@ -210,11 +214,11 @@ class Rules:
             )
 
     def add_custom(self, spec):
-        document, title = self.cells.book.document, f"fill {_colour(spec['fill_color'])}"
+        document, title = self.cells.book.document, f"fill {colour_number(spec['fill_color'])}"
         styles = document.StyleFamilies.getByName("CellStyles")
         if not styles.hasByName(title):
             styles.insertByName(title, document.createInstance("com.sun.star.style.CellStyle"))
-            styles.getByName(title).CellBackColor = _colour(spec["fill_color"])
+            styles.getByName(title).CellBackColor = colour_number(spec["fill_color"])
         places = document.createInstance("com.sun.star.sheet.SheetCellRanges")
         places.addRangeAddress(self.cells.raw.RangeAddress, False)
         number = self.raw.createByRange(places)

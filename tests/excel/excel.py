@@ -14,8 +14,8 @@ def write_request(path, *fields):
 
 
 class Excel:
-    def __init__(self, desktop, folder):
-        self.app, self.folder, self.book = App(desktop, folder), folder, None
+    def __init__(self, create, folder):
+        self.app, self.folder, self.book = App(create, folder), folder, None
         xlwings.Engine(impl=self.app.engine).activate()
 
     def open(self, path):

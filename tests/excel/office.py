@@ -27,14 +27,15 @@ def load_uno():
 
 
 def connect(pipe):
-    """LibreOffice's desktop."""
+    """A function that makes one of LibreOffice's services, such as `frame.Desktop`."""
     uno = load_uno()
     local = uno.getComponentContext()
     resolver = local.ServiceManager.createInstance("com.sun.star.bridge.UnoUrlResolver")
     for _ in range(1200):
         with suppress(uno.getClass("com.sun.star.connection.NoConnectException")):
             context = resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
-            return context.ServiceManager.createInstance("com.sun.star.frame.Desktop")
+            create = context.ServiceManager.createInstance
+            return lambda service, create=create: create(f"com.sun.star.{service}")
         time.sleep(0.1)
     raise TimeoutError("LibreOffice did not start")
 
@@ -50,7 +51,7 @@ def running_office(program, profile):
         stderr=subprocess.DEVNULL,
     )
     try:
-        desktop = connect(pipe)
+        desktop = connect(pipe)("frame.Desktop")
         yield pipe
         with suppress(Exception):  # it may hang up before it answers
             desktop.terminate()

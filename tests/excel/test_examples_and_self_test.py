@@ -14,7 +14,7 @@ def test_an_example_opens_once_as_a_read_only_copy_and_solves(excel, book):
 
 def test_the_self_test_passes_and_leaves_only_the_users_workbook(excel, book):
     message = excel.open(book(CELLS)).press("self_test")
-    assert message.startswith("Everything works.") and message.count("OK: ") == 8
+    assert message.startswith("Everything works.") and message.count("OK: ") == 9
     assert list(excel.app.books) == [excel.book] and not excel.names()
 
 

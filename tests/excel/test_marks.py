@@ -98,7 +98,7 @@ def test_variables_on_another_sheet_join_the_model_or_start_one(excel, book, rep
 
 def test_marking_solvers_model_asks_and_then_keeps_all_of_it(excel, book):
     excel.open(book(CELLS, solver=SOLVER))
-    assert excel.press("integer", "B1:C1", "no") == "Nothing was changed." and not excel.names()
+    assert "Copy it into marks" in excel.press("integer", "B1:C1", "no") and not excel.names()
     assert "2 variables, 2 constraints" in excel.press("integer", "B1:C1", "yes")
     excel.press("solve")
     assert excel["B1:C1"] == [2, 2]

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.excel.models import BEST, CELLS, NAMES, START
+from tests.excel.models import BEST, CELLS, NAMES, START, hard_model
+from tests.excel.office import load_uno
 
 
 def rows(excel, title):
@@ -61,3 +62,30 @@ def test_a_protected_report_is_reported_before_anything_is_written(excel, book):
     excel.book.sheets("Answer Report").raw.protect("")
     assert "Answer Report is protected" in excel.press("solve")
     assert excel["B1:C1"] == BEST
+
+
+def add_table(sheet):
+    sheet.book.document.DatabaseRanges.addNewByName("Mine", sheet.range("A6:B7").raw.RangeAddress)
+
+
+def add_filter(sheet):
+    cells = sheet.range("A1:B9").raw
+    rule = cells.createFilterDescriptor(True)
+    rule.FilterFields = (load_uno().createUnoStruct("com.sun.star.sheet.TableFilterField"),)
+    cells.filter(rule)
+
+
+@pytest.mark.parametrize(("change", "cause"), [(add_table, "a table"), (add_filter, "a filter")])
+def test_a_report_with_a_table_or_filter_is_not_written_over(excel, book, change, cause):
+    excel.open(book(CELLS, NAMES)).press("answer_report")
+    change(excel.book.sheets("Answer Report"))
+    excel["C3"] = 6
+    assert f"Answer Report is to be replaced, but has {cause}" in excel.press("solve")
+    assert not excel.app.writes
+
+
+def test_a_report_advises_with_buttons_too(excel, book):
+    cells, names = hard_model()
+    excel.open(book(cells, names | {"sheetopt_time_limit": "0.5"})).press("answer_report")
+    text = " ".join(str(x) for row in rows(excel, excel.saved().sheetnames[1]) for x in row)
+    assert "raise the time limit under Options" in text and "--" not in text

@@ -1,5 +1,3 @@
-import random
-
 import pytest
 from openpyxl.styles import Protection
 
@@ -7,7 +5,7 @@ from sheetopt.excel import request
 from sheetopt.excel.press import ERROR_LOG, press
 from tests.excel.engine_range import Range
 from tests.excel.excel import write_request
-from tests.excel.models import BEST, CELLS, NAMES, SOLVER, START
+from tests.excel.models import BEST, CELLS, NAMES, SOLVER, START, hard_model
 
 
 def test_solve_writes_one_block_and_leaves_the_file_alone(excel, book):
@@ -161,18 +159,6 @@ def test_a_workbook_closed_during_the_solve_is_reported(excel, book):
     excel.open(book(CELLS, NAMES))
     excel.while_solving(excel.book.close)
     assert "has been closed or renamed" in excel.press("solve")
-
-
-def hard_model():
-    """Splitting 50 numbers evenly five ways at once: answers are easy, and the proof takes days."""
-    numbers, cells = random.Random(1), {"H1": "=SUM(H3:I7)"}
-    for row, column in enumerate("BCDEF", 3):
-        weights = [numbers.randrange(100) for _ in range(50)]
-        cells |= {f"{column}{at}": weight for at, weight in enumerate(weights, 1)}
-        total = f"SUMPRODUCT(A1:A50,{column}1:{column}50)+H{row}-I{row}"
-        cells[f"J{row}"] = f"={total}={sum(weights) // 2}.5"
-    names = {"SOL": "A1:A50", "SOL_slack": "H3:I7", "BIN": "A1:A50", "NONNEG": "H3:I7"}
-    return cells, names | {"OBJ": "H1", "CON_1": "J3:J7", "sheetopt_time_limit": "120"}
 
 
 def test_a_long_solve_shows_progress_and_stop_keeps_the_best_answer(excel, book):

@@ -8,7 +8,7 @@
             supertip="Find the best values for the variable cells and put them in. Your file is not saved."/>
           <button id="stop" label="Stop" imageMso="DeclineInvitation"
             onAction="SheetoptPress" screentip="Stop"
-            supertip="End a long solve and keep the best answer found so far."/>
+            supertip="End a long solve and keep the best answer found so far, or the scenarios that are done."/>
           <button id="restore" label="Restore previous values" imageMso="Undo"
             onAction="SheetoptPress" screentip="Restore previous values"
             supertip="Put back what the variable cells held before the last solve."/>
@@ -63,6 +63,11 @@
           <button id="limits_report" label="Limits" imageMso="ConditionalFormattingHighlightBetween"
             onAction="SheetoptPress" screentip="Limits report"
             supertip="Solve, and add a sheet that shows how far each variable can move."/>
+        </group>
+        <group id="whatIfGroup" label="What if">
+          <button id="scenarios" label="Scenarios" imageMso="ChartTypeXYScatterInsertGallery" size="large"
+            onAction="SheetoptPress" screentip="Scenarios"
+            supertip="Select an input cell, or a table of scenarios. Each is solved, and a new sheet lists and charts the results. The model's own cells do not change."/>
         </group>
         <group id="helpGroup" label="Help">
           <menu id="examples" label="Open an example" imageMso="FileOpen" size="large"

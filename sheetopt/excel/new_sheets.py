@@ -1,41 +1,57 @@
-"""Putting report sheets into the open workbook."""
+"""Putting the sheets of reports and scenarios into the open workbook."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import xlwings
 
 from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
+from sheetopt.excel import charts
 from sheetopt.excel.cells import halves, strips, write_block
 from sheetopt.excel.live import Live
 from sheetopt.excel.native import native
-from sheetopt.report.result import Result
-from sheetopt.report.sheets import report_sheets
 from sheetopt.wording import listing
 from sheetopt.workbook.additions import REPORT_MARK, Look, NewCell, NewSheet, earlier_reports
 from sheetopt.workbook.address import Area, Cell, a1, cell_at
 from sheetopt.workbook.book import Workbook, sheet_prefix
+from sheetopt.workbook.designs import DESIGNS, Design
 from sheetopt.workbook.values import Constant
-from sheetopt.workbook.xlsx.looks import DESIGNS, Design
 
 # Each of these is a call to Excel. Past this many of a kind, the rest of a long report stays plain.
 _MOST_TOUCHES = 200
 
 
-def refuse_protected(live: Live, book: Workbook, model: str, kinds: set[str]) -> None:
+def refuse_unwritable(live: Live, book: Workbook, model: str, kinds: set[str]) -> None:
     earlier = {kind: n for (kind, sheet), n in earlier_reports(book).items() if sheet == model}
-    live.refuse_protected(book, (earlier[kind] for kind in kinds & earlier.keys()))
+    replaced = sorted(earlier[kind] for kind in kinds & earlier.keys())
+    live.refuse_protected(book, replaced)
+    for number in replaced:
+        _refuse_lists(live, book, number)
     if kinds - earlier.keys() and native(live.book, "ProtectStructure"):
         raise SheetoptError(
-            "The workbook's structure is protected, so no report sheet can be added and nothing "
-            "was changed. Turn off Review > Protect Workbook, and try again."
+            "The workbook's structure is protected, so no sheet can be added and nothing was "
+            "changed. Turn off Review > Protect Workbook, and try again."
         )
 
 
-def add(live: Live, book: Workbook, result: Result, kinds: set[str]) -> str:
-    """Returns a sentence that says where the reports are."""
-    reports = report_sheets(book, [(result, kinds)])
+def _refuse_lists(live: Live, book: Workbook, number: int) -> None:
+    """A filter would send values to the wrong rows, and formulas elsewhere may need a table."""
+    if any(table.area.sheet == number for table in book.tables.values()):
+        cause, remedy = "a table", "Convert that to a range"
+    elif native(live.sheet(book, number), "FilterMode"):
+        cause, remedy = "a filter", "Choose Data > Clear there"
+    else:
+        return
+    raise SheetoptError(
+        f"The sheet {book.sheets[number].name} is to be replaced, but has {cause}, so nothing was "
+        f"changed. {remedy}, or rename the sheet to keep it."
+    )
+
+
+def add(live: Live, book: Workbook, reports: Sequence[NewSheet]) -> str:
+    """Returns a sentence that says where they are."""
+    remarks = [f"See {listing([report.name for report in reports])}."]
     with live.quietly():
         front = live.book.sheets.active
         for report in reports:
@@ -44,14 +60,17 @@ def add(live: Live, book: Workbook, result: Result, kinds: set[str]) -> str:
             _link(sheet, book, report)
             _style(sheet, report)
             _format_numbers(live, book, sheet, report)
+            if report.chart:
+                remarks.append(charts.draw(sheet, report, report.chart))
         front.activate()
-    return f"See {listing([report.name for report in reports])}."
+    return " ".join(filter(None, remarks))
 
 
 def _blank_sheet(live: Live, report: NewSheet) -> xlwings.Sheet:
     sheets = live.book.sheets
     if report.replaces is not None:  # cleared, not deleted, so that references to it survive
         sheets[report.name].clear()
+        charts.remove(sheets[report.name])
         return sheets[report.name]
     sheet = sheets.add(report.name, after=sheets[-1])
     live.set_name(sheet_prefix(report.name), REPORT_MARK, report.mark, hidden=True)
