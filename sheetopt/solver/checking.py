@@ -7,6 +7,8 @@ import numpy as np
 
 from sheetopt.model.model import Floats, Matrix, Model
 
+_HUGE = 1e8  # the rounding in smaller terms is within the absolute tolerance
+
 
 class Point(NamedTuple):
     """Values of the user's variables, and all that follows from them."""
@@ -43,13 +45,14 @@ class Checker:
     def point(self, values: Floats) -> Point:
         model = self.model
         columns, sizes = self._evaluate(values)
-        activity = model.rows.times(columns)
-        nearest = np.clip(activity, model.row_lower, model.row_upper)
-        violations = np.maximum(np.abs(activity - nearest), model.row_lower - activity)
+        rest, lower, upper = _without_exact_terms(model, columns)
+        activity = rest.times(columns)
+        nearest = np.clip(activity, lower, upper)
+        violations = np.maximum(np.abs(activity - nearest), lower - activity)
         row_sizes = np.maximum(np.abs(nearest), self._absolute_rows.times(sizes))
         # Whole numbers are exact, so they earn no share: 1e-9 of a big M is a real amount.
         inexact = self._absolute_rows.times(np.abs(columns) * ~model.integer)
-        rounding = 2e-15 * np.maximum(np.abs(nearest), self._absolute_rows.times(np.abs(columns)))
+        rounding = 2e-15 * np.maximum(np.abs(nearest), rest.absolute().times(np.abs(columns)))
         feasible = bool(np.all(violations <= self._tolerances + 1e-9 * inexact + rounding))
         nearly = feasible or bool(
             np.all(
@@ -70,6 +73,23 @@ class Checker:
             return None
         point = self.point(values)
         return point if point.feasible else None
+
+
+def _without_exact_terms(model: Model, columns: Floats) -> tuple[Matrix, Floats, Floats]:
+    """The rows and their limits, with huge whole terms moved across where no digit is lost.
+
+    In `y + 1e15 * b <= 1e15`, the rounding of the sum would hide a `y` of 1.
+    """
+    rows, lower, upper = model.rows, model.row_lower, model.row_upper
+    if not model.integer.any() or np.abs(rows.values).max(initial=0.0) < _HUGE:
+        return rows, lower, upper
+    row_of, terms = rows.row_of_entries(), rows.values * columns[rows.columns]
+    moved = model.integer[rows.columns] & (rows.values % 1 == 0) & (np.abs(terms) >= _HUGE)
+    count, size = (np.bincount(row_of, each, rows.height) for each in (moved, moved * abs(terms)))
+    exact = ((count == 1) | (size <= 2**53)) & (lower == np.rint(lower)) & (upper == np.rint(upper))
+    moved &= exact[row_of]
+    total = np.bincount(row_of[moved], terms[moved], rows.height)
+    return rows.keep_entries(~moved), lower - total, upper - total
 
 
 class _Definitions:

@@ -85,3 +85,11 @@ def test_big_m_between_whole_numbers_does_not_leak(big, start):
     )
     solution = solve(model, Settings())
     assert (solution.status, solution.values.tolist()) == ("optimal", [0, 1])
+
+
+@pytest.mark.parametrize("big", [1e12, 1e15, 1e18])
+def test_an_amount_is_not_lost_in_the_rounding_of_a_big_m(big):
+    # Shutting would earn 35, but a third of a unit must be made.
+    rows = [equal([3], 1), at_most([1, big], big)]
+    solution = solve(build([0, -35], rows, upper=[INF, 1], integer=[0, 1]), Settings())
+    assert (solution.status, solution.objective) == ("optimal", 0)

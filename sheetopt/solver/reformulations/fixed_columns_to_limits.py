@@ -5,12 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from sheetopt.model.model import Flags, Floats, Matrix
+from sheetopt.solver import big_m
 from sheetopt.solver.checking import absolute_tolerances
 from sheetopt.solver.problem import Contradiction, Problem, Step
+
+_HUGE_M = 1e8
 
 
 def apply(problem: Problem) -> Step:
     free = problem.lower != problem.upper
+    if not free.all() and problem.integer.any():
+        free |= _beside_huge_m(problem, free)
     if free.all():
         return Step(problem)
     fixed = np.where(free, 0.0, problem.lower)
@@ -39,6 +44,14 @@ def apply(problem: Problem) -> Step:
         return result
 
     return Step(smaller, undo)
+
+
+def _beside_huge_m(problem: Problem, free: Flags) -> Flags:
+    """Such a column stays, or its share would be lost in the rounding of a limit near the M."""
+    rows, found = problem.rows, np.zeros(problem.width, bool)
+    leverage = big_m.leverage(problem) * free[rows.columns]
+    found[rows.keep_rows(rows.largest_in_rows(leverage, 0.0) > _HUGE_M).columns] = True
+    return found & (problem.lower != 0)
 
 
 def _keep_columns(matrix: Matrix, kept: Flags) -> Matrix:
