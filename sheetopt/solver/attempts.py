@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetopt.solver.engines import active_set, highs
+from sheetopt.solver.options import EngineOption
 from sheetopt.solver.problem import Outcome, Problem
 from sheetopt.solver.watch import Watch
 
@@ -18,61 +19,73 @@ _MANY_CURVED_COLUMNS = 1000
 
 
 class Attempt(NamedTuple):
-    engine: Callable[[Problem, Watch], Outcome]
+    engine: Callable[[Problem, Watch], Outcome | None]  # None if it does not apply
     scaled: bool = True
     indicators: bool = False  # whether big-M rows become indicators, which cannot leak
+    name: str = "The solver"  # for --verbose
 
 
-def _scip(problem: Problem, watch: Watch) -> Outcome:
+def _run_scip(problem: Problem, watch: Watch) -> Outcome:
     from sheetopt.solver.engines import scip  # slow to import and seldom needed
 
     return scip.solve(problem, watch)
 
 
-def _highs(**options: highs.Option) -> Callable[[Problem, Watch], Outcome]:
-    return partial(highs.solve, options=options, tuned=True)
+def _highs(name: str, /, **options: EngineOption) -> Attempt:
+    return Attempt(partial(highs.solve, options=options, tuned=True), name=name)
 
 
-def _refined(engine: Callable[[Problem, Watch], Outcome]) -> Attempt:
-    def solve(problem: Problem, watch: Watch) -> Outcome:
-        outcome = engine(problem, watch)
-        return outcome if outcome.cause else active_set.refine(problem, outcome, watch)
+def _refined(attempt: Attempt) -> Attempt:
+    def solve(problem: Problem, watch: Watch) -> Outcome | None:
+        outcome = attempt.engine(problem, watch)
+        if outcome is None or outcome.cause:
+            return outcome
+        return active_set.refine(problem, outcome, watch)
 
-    return Attempt(solve)
+    return attempt._replace(engine=solve)
 
+
+_HIGHS_UNSCALED = _highs("HiGHS, strict and unscaled,", **highs.TIGHT)._replace(scaled=False)
+_SCIP = Attempt(_run_scip, indicators=True, name="SCIP")
+_SCIP_UNSCALED = _SCIP._replace(scaled=False, name="SCIP, unscaled,")
 
 LINEAR = (
-    Attempt(_highs()),
-    Attempt(_highs(**highs.TIGHT, presolve="off", infinite_bound=np.inf)),
-    Attempt(_highs(**highs.TIGHT), scaled=False),
-    Attempt(_highs(**highs.TIGHT, solver="ipm")),
-    Attempt(_highs(presolve="off"), scaled=False),
+    _highs("HiGHS"),
+    _highs(
+        "HiGHS, strict and with no presolve,", **highs.TIGHT, presolve="off", infinite_bound=np.inf
+    ),
+    _HIGHS_UNSCALED,
+    _highs("HiGHS by interior point", **highs.TIGHT, solver="ipm"),
+    _highs("HiGHS, unscaled and with no presolve,", presolve="off")._replace(scaled=False),
 )
 
 INTEGER = (
-    Attempt(_highs()),
-    Attempt(_scip, indicators=True),
-    Attempt(_highs(**highs.TIGHT, presolve="off")),
-    Attempt(_scip, scaled=False, indicators=True),
-    Attempt(_highs(**highs.TIGHT), scaled=False),
+    _highs("HiGHS"),
+    _SCIP,
+    _highs("HiGHS, strict and with no presolve,", **highs.TIGHT, presolve="off"),
+    _SCIP_UNSCALED,
+    _HIGHS_UNSCALED,
 )
 
-SCIP_LINEAR = (Attempt(_scip, indicators=True), Attempt(_scip, scaled=False, indicators=True))
-SCIP_QUADRATIC = (_refined(_scip),)
+SCIP_LINEAR = (_SCIP, _SCIP_UNSCALED)
+SCIP_QUADRATIC = (_refined(_SCIP),)
 
 
 def linear(warm: highs.WarmStart | None) -> tuple[Attempt, ...]:
     """A start can lead the first attempt astray, so the usual first attempt still follows it."""
-    return (Attempt(partial(highs.solve, warm=warm, tuned=True)), *LINEAR) if warm else LINEAR
+    if warm is None:
+        return LINEAR
+    engine = partial(highs.solve, warm=warm, tuned=True)
+    return (Attempt(engine, name="HiGHS from any earlier basis"), *LINEAR)
 
 
 def quadratic(problem: Problem) -> tuple[Attempt, ...]:
     assert problem.hessian is not None
     usual = (
-        _refined(_highs(qp_regularization_value=0.0)),
-        _refined(_highs(presolve="off")),
+        _refined(_highs("HiGHS", qp_regularization_value=0.0)),
+        _refined(_highs("HiGHS with no presolve", presolve="off")),
     )
-    direct = Attempt(active_set.solve)
+    direct = Attempt(active_set.solve, name="The active-set method")
     if np.count_nonzero(np.diff(problem.hessian.starts)) > _MANY_CURVED_COLUMNS:
-        return (direct, *usual, _refined(_scip))
-    return (*usual, direct, _refined(_scip))
+        return (direct, *usual, *SCIP_QUADRATIC)
+    return (*usual, direct, *SCIP_QUADRATIC)

@@ -6,7 +6,7 @@ from sheetopt.model.model import Flags, Floats
 from sheetopt.solver.problem import Problem
 
 _BIG = 1e4
-_MISLEADING = 1e5
+MISLEADING = 1e5
 
 
 def leverage(problem: Problem) -> Floats:
@@ -25,7 +25,7 @@ def big_entries(problem: Problem) -> Flags:
 
 def may_mislead(problem: Problem) -> bool:
     """Whether an engine's bound or "infeasible" needs a second opinion."""
-    return bool(problem.integer.any() and leverage(problem).max(initial=0.0) > _MISLEADING)
+    return bool(problem.integer.any() and leverage(problem).max(initial=0.0) > MISLEADING)
 
 
 def with_big_rows_as_upper_limits(problem: Problem) -> Problem:

@@ -16,7 +16,7 @@ def conclude(
     gap: float | None,
     reason: str,
 ) -> Solution:
-    warnings = scaling_notes(model)
+    warnings = scaling_notes(model) + watch.unused_options()
     if point is not None and not point.feasible:
         warnings += (NEARLY_FEASIBLE,)
     return Solution(

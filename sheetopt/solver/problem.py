@@ -39,7 +39,7 @@ class Problem:
     definitions: Sequence[Definition] = ()  # engines take none
     indicators: Sequence[Indicator] = ()
     incumbent: Floats | None = None  # the best feasible point known
-    origins: Indices | None = None  # the model's column for each of these, or -1
+    origins: Indices | None = None  # the model's column that each is, or is a digit of; or -1
     unit: float = 1.0
     offset: float = 0.0
 

@@ -51,17 +51,21 @@ class Search:
             self._problem = reformulations.flatten(self._problem)
             self._answers = Answers(self._model, self._problem, self._watch)
         except Contradiction:
-            return Solution("infeasible", self._name)
+            say("The limits on single variables contradict each other.")
+            return self._solution("infeasible")
         for attempt in self._attempts:
             if self._watch.reason_to_stop():
                 break
             with self._watch.allowing(self._seconds_for_next_attempt()):
-                self._try(attempt)
+                if not self._try(attempt):
+                    continue
                 out_of_time = self._watch.should_stop()
             if self._has_ray:
+                say("There is a direction in which the objective improves for ever.")
                 return self._without_optimum()
             if out_of_time or self.cause or self._is_settled():
                 break
+            say(self._doubt())
         return self._conclude()
 
     def _seconds_for_next_attempt(self) -> float:
@@ -73,7 +77,8 @@ class Search:
             return 10 + 3 * self._watch.seconds
         return math.inf
 
-    def _try(self, attempt: Attempt) -> None:
+    def _try(self, attempt: Attempt) -> bool:
+        """False if it does not apply."""
         best = self._answers.best
         problem = self._problem
         if best is not None and problem.integer.any():
@@ -82,9 +87,11 @@ class Search:
             step = reformulations.for_engine(problem, attempt.scaled, attempt.indicators)
         except Contradiction:
             self._bounds.append(_Bound(math.inf))
-            return
+            return True
         problem = step.problem
         outcome = self._run(attempt, problem) if problem.width else _NOTHING_LEFT
+        if outcome is None:
+            return False
         self.cause = outcome.cause
         point = None if outcome.values is None else self._answers.add(step.undo(outcome.values))
         trusted = attempt.indicators or not big_m.may_mislead(problem)
@@ -95,18 +102,26 @@ class Search:
         if doubtful and self._has_ray is None and not self._watch.reason_to_stop():
             worthwhile = outcome.status != "infeasible" or self._is_small()
             self._has_ray = has_ray(self._problem, self._watch) if worthwhile else None
+        return True
 
-    def _run(self, attempt: Attempt, problem: Problem) -> Outcome:
-        watch = self._watch
-        began, runs = watch.seconds, len(watch.engines)
-        outcome = attempt.engine(problem, watch)
-        engine = watch.engines[-1] if len(watch.engines) > runs else "The solver"
-        say(
-            f"{engine} on {counted(problem.width, 'column')} and "
-            f"{counted(problem.rows.height, 'row')}: {outcome.status} "
-            f"after {watch.seconds - began:.2f} s"
-        )
+    def _run(self, attempt: Attempt, problem: Problem) -> Outcome | None:
+        began = self._watch.seconds
+        outcome = attempt.engine(problem, self._watch)
+        if outcome is not None:
+            say(
+                f"{attempt.name} took {self._watch.seconds - began:.2f} s on "
+                f"{counted(problem.width, 'column')} and {counted(problem.rows.height, 'row')}: "
+                f"{outcome.status}."
+            )
         return outcome
+
+    def _doubt(self) -> str:
+        """Why another attempt is needed."""
+        if self._infeasible_claims():
+            return "A claim that there is no answer needs a second opinion."
+        if self._is_optimal(trusted=False):
+            return "A very large coefficient could have misled the engine, so it is checked."
+        return "No proof has survived checking yet."
 
     def _is_small(self) -> bool:
         return len(self._problem.rows.values) <= _SMALL
@@ -186,8 +201,7 @@ class Search:
     def _solution(
         self, status: Status, point: Point | None = None, gap: float | None = None, reason: str = ""
     ) -> Solution:
-        solution = conclude(self._model, self._watch, self._name, status, point, gap, reason)
-        return replace(solution, warnings=solution.warnings + self._watch.unused_options())
+        return conclude(self._model, self._watch, self._name, status, point, gap, reason)
 
 
 _NOTHING_LEFT = Outcome("optimal", np.zeros(0), 0.0, np.zeros(0))

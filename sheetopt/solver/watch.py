@@ -153,7 +153,7 @@ class Watch:
     def run_engine(self, work: Callable[[], object], stop: Callable[[], object]) -> bool:
         """Run `work`, calling `stop` once it should end. False if it had to be left running.
 
-        Engines are deaf during presolve and the first relaxation, which can last minutes.
+        An engine can be deaf for minutes, as HiGHS is in an integer problem's first relaxation.
         """
         task = _Task(work)
         task.start()

@@ -13,11 +13,20 @@ def model_hints(declaration: Declaration, row_cells: Sequence[Cell]) -> list[Hin
     if not declaration.hints:
         return []
     variables, rows = _Cells(declaration.variables), _Cells(row_cells)
-    hints = [
-        Hint(hint.kind, hint.label, hint.name, variables.within(hint), rows.within(hint))
-        for hint in declaration.hints
-    ]
-    return [hint for hint in hints if hint.columns or hint.rows]
+    hints = []
+    for named in declaration.hints:
+        hint = Hint(
+            named.kind, named.label, named.name, variables.within(named), rows.within(named)
+        )
+        if hint.columns or hint.rows or _is_astray(named, declaration.sheet):
+            hints.append(hint)
+    return hints
+
+
+def _is_astray(hint: NamedHint, sheet: int) -> bool:
+    """Whether one that misses the model was meant for it, so that the user should be told."""
+    elsewhere = hint.areas and all(area.sheet != sheet for area in hint.areas)
+    return hint.name.upper().startswith("BRANCH_") and not elsewhere
 
 
 class _Cells:

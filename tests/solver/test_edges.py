@@ -3,11 +3,14 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from sheetopt.model.tape import Tape
 from sheetopt.solver import Settings, solve
 from sheetopt.solver.engines import scip_global
-from sheetopt.solver.problem import Outcome
+from sheetopt.solver.nonlinear.rays import grows_for_ever
+from sheetopt.solver.problem import Outcome, Problem
 from tests.solver.models import INF, affine, at_least, at_most, build, equal, product, square
 
 X, Y, ZERO = affine([1]), affine([0, 1]), affine({})
@@ -88,16 +91,35 @@ def test_an_unbounded_relaxation_does_not_hide_the_optimum():
         build([-4, -30], defined=[("at_most", X, ZERO)], integer=True),
         build([0, 0, 1], defined=[("max", affine([-1]), affine([0, -1]))]),
         build([0, 0, -1], [at_most([1, -1], 10)], defined=[product([1], [0, 1])]),
+        build([0, -1], defined=[("log", X)]),
+        build([0, -2], [at_least([0, 1], 1)], defined=[("sqrt", X)]),
+        build([0, 0, -1], defined=[("log", X), product([1], [0, 1])], integer=True),
     ],
 )
 def test_unbounded(model):
     assert solve(model, Settings(time_limit=2)).status == "unbounded"
 
 
-@pytest.mark.parametrize("definition", [("log", X), ("divide", number(1), X)])
-def test_a_runaway_objective_is_never_optimal(definition):
-    solution = solve(build([0, -1], defined=[definition]), Settings(time_limit=1))
+def test_a_runaway_objective_is_never_optimal():
+    solution = solve(build([0, -1], defined=[("divide", number(1), X)]), Settings(time_limit=1))
     assert solution.status == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("cost", "rows", "defined"),
+    [
+        ([1, -1], [], [("log", X)]),  # the straight term wins
+        ([0, -1], [at_most([0, 1], 3)], [("log", X)]),
+        ([0, -1], [], [("power", affine([1], 1), number(-1))]),
+        ([0, -1, 1], [], [("log", X), ("sqrt", X)]),
+        ([0, 0, 1], [], [("log", X), product([1], [0, 1])]),
+        ([0, -1, 0], [at_least([0, 0, 1], 0)], [("log", X), ("sqrt", affine([-1], 9))]),
+    ],
+)
+def test_a_curve_that_is_held_back_has_no_ray(cost, rows, defined):
+    model = build(cost, rows, defined=defined)
+    columns = Tape(model).columns(np.array([2.0]))
+    assert not grows_for_ever(Problem.from_model(model), columns, 1, lambda: False)
 
 
 def test_a_huge_penalty_does_not_blur_a_proof():

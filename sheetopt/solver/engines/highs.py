@@ -9,23 +9,24 @@ import highspy
 import numpy as np
 
 from sheetopt.model.model import Floats
+from sheetopt.solver.options import EngineOption
 from sheetopt.solver.problem import Outcome, Problem
 from sheetopt.solver.watch import Watch
 
-Option = bool | int | float | str
-
-TIGHT: Mapping[str, Option] = {
+TIGHT: Mapping[str, EngineOption] = {
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
     "mip_feasibility_tolerance": 1e-9,
 }
 
-_ALWAYS: Mapping[str, Option] = {
+_ALWAYS: Mapping[str, EngineOption] = {
     "output_flag": False,
     "mip_rel_gap": 0.0,  # the watch applies the gap, since only it knows the objective's constant
     "mip_abs_gap": 0.0,
     "small_matrix_value": 1e-12,
 }
+
+_LONGEST = 1e9  # seconds; with no limit at all, presolve would never look at the clock
 
 _Status = highspy.HighsModelStatus
 _Event = highspy.cb.HighsCallbackType
@@ -50,7 +51,7 @@ class WarmStart(Protocol):
 def solve(
     problem: Problem,
     watch: Watch,
-    options: Mapping[str, Option] | None = None,
+    options: Mapping[str, EngineOption] | None = None,
     warm: WarmStart | None = None,
     tuned: bool = False,
 ) -> Outcome:
@@ -60,7 +61,8 @@ def solve(
     highs = highspy.Highs()
     # Its quadratic method can cycle for ever.
     steps = 1000 + 20 * (problem.width + problem.rows.height)
-    limits = {"time_limit": watch.seconds_left(), "qp_iteration_limit": min(steps, 2**31 - 1)}
+    seconds = min(watch.seconds_left(), _LONGEST)
+    limits = {"time_limit": seconds, "qp_iteration_limit": min(steps, 2**31 - 1)}
     for name, value in {**_ALWAYS, **limits, **(options or {})}.items():
         highs.setOptionValue(name, value)
     if not load(highs, problem):
@@ -75,7 +77,12 @@ def solve(
         highs.run()
         highspy.Highs.resetGlobalScheduler(False)  # or Windows may hang as this thread ends
 
-    if not watch.run_engine(run, listener.stop):
+    def stop() -> None:
+        if listener.stopping:  # it has not heard: presolve calls nobody back, but reads the limit
+            highs.setOptionValue("time_limit", 0.0)
+        listener.stopping = True
+
+    if not watch.run_engine(run, stop):
         return Outcome("stopped", listener.best, listener.bound)
     if warm:
         warm.after(highs, problem)
@@ -83,7 +90,7 @@ def solve(
     return tuning.judge(outcome, _limits_reached(highs, problem, watch)) if tuning else outcome
 
 
-def _tune(highs: Any, chosen: Mapping[str, Option]) -> None:
+def _tune(highs: Any, chosen: Mapping[str, EngineOption]) -> None:
     """Its console is standard output, so the log goes by way of the listener."""
     if not chosen:
         return
@@ -161,7 +168,7 @@ class _Listener:
         self.bound = -math.inf
         self._problem = problem
         self._watch = watch
-        self._stopping = False
+        self.stopping = False
 
     def attach(self, highs: Any) -> None:
         highs.setCallback(self._hear, None)
@@ -175,9 +182,6 @@ class _Listener:
         for event in events:
             highs.startCallback(event)
 
-    def stop(self) -> None:
-        self._stopping = True
-
     def _hear(self, event: int, message: str, news: Any, reply: Any, _data: None) -> None:
         if event == int(_Event.kCallbackLogging):
             if sys.stderr is not None:  # which it is in a program without a console
@@ -190,6 +194,6 @@ class _Listener:
             self.bound = news.mip_dual_bound
             scores = self._problem.score(news.mip_primal_bound), self._problem.score(self.bound)
             self._watch.note(*scores)
-            self._stopping |= self._watch.close_enough(*scores)
-        if self._stopping:
+            self.stopping |= self._watch.close_enough(*scores)
+        if self.stopping:
             reply.user_interrupt = True

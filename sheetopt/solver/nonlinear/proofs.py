@@ -1,11 +1,14 @@
 """Solves a model's formulation, and turns the engine's points and bounds into the model's."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sheetopt.log import say
 from sheetopt.model.model import Floats, Model
 from sheetopt.solver import attempts
 from sheetopt.solver.engines.aim import Aim
@@ -20,6 +23,9 @@ from sheetopt.solver.rewrites.rewriter import rewrite
 from sheetopt.solver.search import Search
 from sheetopt.solver.watch import Watch
 
+if TYPE_CHECKING:
+    from sheetopt.solver.branching.guide import Guide
+
 _FINISHING = 0.5  # seconds for making an engine's last point exact, even after the time is up
 _OFF_OPEN_EDGES = (1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-13, 1e-6, 1e-5)
 _OFF_CLOSED_EDGES = (1e-14, 1e-12, 1e-10, 1e-8, 1e-7, 1e-6)
@@ -29,9 +35,16 @@ _FAR = 1e4  # how many times the best score, or its size, the floor lies below 0
 
 
 class Prover:
-    def __init__(self, source: Formulation, ledger: Ledger, watch: Watch, use_highs: bool) -> None:
+    def __init__(
+        self,
+        source: Formulation,
+        ledger: Ledger,
+        watch: Watch,
+        use_highs: bool,
+        guide: "Guide | None",
+    ) -> None:
         self._source, self._ledger, self._watch = source, ledger, watch
-        self._use_highs = use_highs
+        self._use_highs, self._guide = use_highs, guide
         self._candidates = ledger.candidates
         self._model = ledger.candidates.model
 
@@ -53,7 +66,6 @@ class Prover:
         """One search. True if it has changed something, so that another could get further."""
         before = self._candidates.best()
         outcome = self._highs() if self._use_highs else self._scip()
-        self._ledger.cause = outcome.cause
         curved = bool(self._source.curves)
         # Where SCIP has finished, what is left between its point and ours is its tolerance.
         slack = PROVEN_GAP if curved and outcome.status == "optimal" else 0.0
@@ -87,27 +99,25 @@ class Prover:
         model = linear_model(self._source, self._model, margin)
         if aimless:
             model = replace(model, cost=np.zeros_like(model.cost))
-        ways = attempts.INTEGER if model.integer.any() else attempts.LINEAR
+        usual = attempts.INTEGER if model.integer.any() else attempts.LINEAR
+        ways = self._guide.attempts(usual) if self._guide else usual
         search = Search(model, Problem.from_model(model), self._watch, "", ways)
         solution = search.run()
+        self._ledger.cause = search.cause
         if solution.status == "infeasible":
             return Outcome("infeasible", bound=math.inf)
         if solution.status == "unbounded":
             return Outcome("unbounded")
         if solution.values is None:
-            return Outcome("stopped", cause=search.cause)
+            return Outcome("stopped")
         values = solution.values[: self._source.width]
         # Beside a huge cost, such as a penalty of 1E+30, the engine cannot see ordinary ones.
         blur = 2e-15 * float(np.abs(model.cost[:-1]).max())
         if solution.status == "optimal":
             return Outcome("optimal", values, value_at(self._source.score, values) - blur)
-        return Outcome(
-            "stopped", values, search.lower_bound(trusted=True) - blur, cause=search.cause
-        )
+        return Outcome("stopped", values, search.lower_bound(trusted=True) - blur)
 
     def _scip(self) -> Outcome:
-        from sheetopt.solver.engines import scip_global
-
         source, best = self._source, self._candidates.best()
         aim = self._aim(source, self._ledger.score_size())
         if best is not None:
@@ -119,7 +129,21 @@ class Prover:
             self._watch.note(score, bound)
             return self._watch.close_enough(score, bound)
 
-        return scip_global.solve(source, self._watch, aim, enough)
+        return self._search_globally(source, aim, enough)
+
+    def _search_globally(
+        self, source: Formulation, aim: Aim, enough: Callable[[float, float], bool]
+    ) -> Outcome:
+        from sheetopt.solver.engines import scip_global  # slow to import
+
+        began = self._watch.seconds
+        search = self._guide.search_globally if self._guide else scip_global.solve
+        outcome = search(source, self._watch, aim, enough)
+        self._ledger.cause = outcome.cause
+        beaten = outcome.status == "infeasible" and aim.cutoff < math.inf
+        verdict = "nothing beats the best answer" if beaten else outcome.status
+        say(f"SCIP's global search took {self._watch.seconds - began:.2f} s: {verdict}.")
+        return outcome
 
     def _aim(self, source: Formulation, size: float) -> Aim:
         best, unknown = self._candidates.best(), np.full(len(self._model.cost), np.nan)
@@ -140,8 +164,6 @@ class Prover:
 
     def _prove_ratio(self) -> bool:
         """True if it has found a better point instead, which needs a proof of its own."""
-        from sheetopt.solver.engines import scip_global
-
         if (best := self._candidates.best()) is None:
             return False
         level = best.score - 0.9 * self._ledger.tolerance(best)
@@ -149,8 +171,7 @@ class Prover:
         source = rewrite(model)
         size = _score_size(model, best.columns)
         aim = self._aim(source, size)._replace(cutoff=-model.offset - 1e-8 * size, gap=1e-7 * size)
-        outcome = scip_global.solve(source, self._watch, aim, lambda _score, _bound: False)
-        self._ledger.cause = outcome.cause
+        outcome = self._search_globally(source, aim, lambda _score, _bound: False)
         if outcome.bound >= aim.cutoff:
             self._ledger.claim(level, curved=True)
         elif outcome.values is not None:

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sheetopt.log import say
 from sheetopt.model.model import Model
 from sheetopt.solver.checking import Point
 from sheetopt.solver.conclusion import conclude
@@ -20,6 +22,10 @@ from sheetopt.solver.rewrites.linear_model import is_linear
 from sheetopt.solver.rewrites.rewriter import rewrite
 from sheetopt.solver.solution import Solution, Status
 from sheetopt.solver.watch import Watch
+from sheetopt.wording import counted
+
+if TYPE_CHECKING:
+    from sheetopt.solver.branching.guide import Guide
 
 ALLOWANCE = 8.0  # seconds for a small model when no time limit is given
 _SMALL = 1000  # variables, rows and fifths of formulas; a larger model gets proportionally longer
@@ -33,17 +39,22 @@ class _OutOfTime(Exception):
     pass
 
 
-def solve(model: Model, watch: Watch, name: str, engine: Engine) -> Solution:
+def solve(
+    model: Model, watch: Watch, name: str, engine: Engine, guide: "Guide | None" = None
+) -> Solution:
     size = model.variable_count + model.rows.height + len(model.definitions) / 5
     watch.limit_by_default(min(ALLOWANCE * max(size / _SMALL, 1.0), _LONGEST_ALLOWANCE))
     if engine == "local":
         refusals.check_local(model)
     with np.errstate(all="ignore"):
-        return _Strategy(model, watch, name, engine).run()
+        return _Strategy(model, watch, name, engine, guide).run()
 
 
 class _Strategy:
-    def __init__(self, model: Model, watch: Watch, name: str, engine: Engine) -> None:
+    def __init__(
+        self, model: Model, watch: Watch, name: str, engine: Engine, guide: "Guide | None"
+    ) -> None:
+        self._guide = guide
         self._model, self._watch, self._name, self._engine = model, watch, name, engine
         self._candidates = Candidates(model)
         self._ledger = Ledger(self._candidates, watch)
@@ -74,6 +85,7 @@ class _Strategy:
                 formulation = rewrite(self._model, check_time)
         except NoRewrite as error:
             if self._engine == "auto":
+                say(f"There can be no proof, since a formula {error.cause}.")
                 return None
             raise refusals.refusal(
                 self._model, self._engine, error.column or 0, error.cause
@@ -87,6 +99,11 @@ class _Strategy:
             return None
         if self._engine == "highs" and not is_linear(formulation):
             raise refusals.for_highs(self._model, formulation)
+        say(
+            f"The exact rewrite has {counted(formulation.width, 'column')}, "
+            f"{sum(formulation.integer):,} of them whole, and "
+            f"{counted(len(formulation.curves), 'curve')}."
+        )
         ranges = np.subtract(formulation.upper, formulation.lower)
         self._candidates.ranges = ranges[: self._model.variable_count]
         self._ledger.claim(formulation.score.low)
@@ -105,6 +122,7 @@ class _Strategy:
 
     def _solve_curved(self, formulation: Formulation) -> None:
         if self._engine == "auto" and _is_hopeless(formulation, self._model.variable_count):
+            say("With so many curves for each variable, a proof is not attempted.")
             self._search(1.0)
             return
         # Local solves settle quickly. A search among choices is slow, and SCIP is good at those.
@@ -122,7 +140,7 @@ class _Strategy:
         self._proof_tried = True
         left = self._watch.seconds_left()
         with self._watch.allowing(left if searched else left - min(left / 4, _LAST_SEARCH)):
-            Prover(formulation, self._ledger, self._watch, use_highs).run()
+            Prover(formulation, self._ledger, self._watch, use_highs, self._guide).run()
             self._out_of_time |= self._watch.seconds_left() < 0.05
         self._look_for_ray()
         if not searched and self._goes_on():
@@ -139,6 +157,7 @@ class _Strategy:
         starts = [] if best is None else [best.values]
         seconds = share * watch.seconds_left()
         deadline = watch.seconds + seconds
+        say(f"Searching for good answers for up to {seconds:.1f} s.")
         points = find_points(self._model, watch.should_stop, seconds, method=method, starts=starts)
         for values in points:
             score = self._candidates.offer(values)
@@ -149,12 +168,12 @@ class _Strategy:
         return watch.seconds < deadline
 
     def _look_for_ray(self) -> None:
-        if self._goes_on() and (best := self._candidates.best()) is not None:
-            problem = self._candidates.problem
-            if not self._model.ordered_sets:
-                self._ledger.unbounded = grows_for_ever(
-                    problem, best.values, self._watch.should_stop
-                )
+        candidates = self._candidates
+        if self._goes_on() and not self._model.ordered_sets and (best := candidates.best()):
+            columns, count = candidates.columns(best.values), len(best.values)
+            self._ledger.unbounded = grows_for_ever(
+                candidates.problem, columns, count, self._watch.should_stop
+            )
 
     def _conclude(self) -> Solution:
         ledger = self._ledger
@@ -200,7 +219,7 @@ class _Strategy:
         self, status: Status, point: Point | None = None, gap: float | None = None, reason: str = ""
     ) -> Solution:
         solution = conclude(self._model, self._watch, self._name, status, point, gap, reason)
-        warnings = solution.warnings + self._watch.unused_options()
+        warnings = solution.warnings
         aims = point is not None and self._model.cost.any()
         if point and aims and (column := self._ledger.column_at_open_edge(point)) is not None:
             warnings += (open_edges.warning(self._model, column),)

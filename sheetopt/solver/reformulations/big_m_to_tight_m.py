@@ -15,7 +15,7 @@ def apply(problem: Problem) -> Step:
     """The result allows no new point, and loses none that is as good as the incumbent."""
     if not big_m.big_entries(problem).any():
         return Step(problem)
-    lower, upper = _implied_bounds(problem)
+    lower, upper = implied_bounds(problem)
     problem = big_m.with_big_rows_as_upper_limits(problem)
     rows, row_of = problem.rows, problem.rows.row_of_entries()
     resting = big_m.resting_values(problem)
@@ -37,7 +37,8 @@ def apply(problem: Problem) -> Step:
     return Step(replace(problem, rows=rows._replace(values=values), row_upper=row_upper))
 
 
-def _implied_bounds(problem: Problem) -> tuple[Floats, Floats]:
+def implied_bounds(problem: Problem) -> tuple[Floats, Floats]:
+    """Bounds on every point that is feasible and, if there is an incumbent, as good as that."""
     negated = problem.rows._replace(values=-problem.rows.values)
     rows, limits = problem.rows.above(negated), np.append(problem.row_upper, -problem.row_lower)
     if problem.incumbent is not None:
