@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
+import first_model
 import linear
 import lotus
 import nonlinear
@@ -38,9 +39,10 @@ def write(example: Callable[[Workbook], None], folder: Path) -> Path:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Write the example workbooks.")
-    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent / "workbooks")
-    folder = parser.parse_args().folder
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent)
+    folder = parser.parse_args().folder / "workbooks"
     folder.mkdir(parents=True, exist_ok=True)
+    print(write(first_model.bakery, folder.parent))
     for example in EXAMPLES:
         print(write(example, folder))
     path = folder / "lotus_network.wk1"

@@ -56,7 +56,7 @@ def contents(path: Path) -> dict:
 def remade(tmp_path_factory: pytest.TempPathFactory) -> Path:
     folder = tmp_path_factory.mktemp("workbooks")
     subprocess.run([sys.executable, EXAMPLES / "make_workbooks.py", folder], check=True)
-    return folder
+    return folder / "workbooks"
 
 
 @pytest.mark.parametrize(("name", "optimum"), OPTIMA.items())
@@ -76,6 +76,10 @@ def test_example_solves_to_its_optimum(name: str, optimum: float, tmp_path: Path
 @pytest.mark.parametrize("name", OPTIMA)
 def test_committed_workbook_is_what_the_script_makes(name: str, remade: Path) -> None:
     assert contents(WORKBOOKS / f"{name}.xlsx") == contents(remade / f"{name}.xlsx")
+
+
+def test_committed_first_model_is_what_the_script_makes(remade: Path) -> None:
+    assert contents(EXAMPLES / "bakery.xlsx") == contents(remade.parent / "bakery.xlsx")
 
 
 def test_committed_lotus_file_is_what_the_script_makes(remade: Path) -> None:

@@ -52,7 +52,7 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
-        "the search (Ctrl-C stops it, keeping the best answer)"
+        "the search (Ctrl-C stops it, keeping what has been found)"
     ).add_argument
     add("--time-limit", metavar="SECONDS", type=_number, help="stop searching after this long")
     add(
@@ -70,7 +70,7 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_tuning_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("hard models (none of these changes the optimum)").add_argument
+    add = parser.add_argument_group("tuning, for a model that is slow to solve").add_argument
     add(
         "--decompose",
         metavar="HOW",
