@@ -11,13 +11,13 @@ from sheetopt.report.result import Constraint, Finding, Result, Variable, Writte
 from sheetopt.report.review import Blocks, Part, Review
 from sheetopt.solver.options import Candidate, Options
 from sheetopt.solver.solution import Progress
+from sheetopt.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sheetopt.loaded import LoadedModel
     from sheetopt.many import solve_many, sweep
     from sheetopt.report.sweep import Reading, Scenario, Sweep, Tally
 
-__version__ = "0.1.0"
 __all__ = [
     "Blocks",
     "Candidate",

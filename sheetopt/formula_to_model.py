@@ -1,7 +1,6 @@
 """From a declaration and a workbook to a `Model`, by reading the formulas as algebra."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -32,20 +31,8 @@ from sheetopt.translate.parameters import (
 )
 from sheetopt.translate.rows import row_limits, strictness_notes
 from sheetopt.translate.sides import Sides, read_objective, read_sides
+from sheetopt.translate.translation import Translation
 from sheetopt.workbook.address import SHEET_STEP, Cell
-
-
-@dataclass(frozen=True)
-class Translation:
-    """Row i of the model is constraint i of `read_sides`. A target adds one last row."""
-
-    model: Model
-    unknowns: list[Cell]  # the model's variables: the user's, then a cell of each circular loop
-    comparisons: list[Comparison]  # the user's, then an equation for each of those cells
-    constraint_count: int  # of the user's own
-    sides: Sides  # of those comparisons, as expressions
-    goal: Number  # the objective cell's expression
-    warnings: list[str]
 
 
 def translate(

@@ -15,7 +15,7 @@ from sheetopt.explain.answer import add_entries, build_result
 from sheetopt.explain.case import Case
 from sheetopt.formula.program import Program
 from sheetopt.formula.recalculate import recalculate
-from sheetopt.formula_to_model import Translation, translate
+from sheetopt.formula_to_model import translate
 from sheetopt.log import say
 from sheetopt.report.labels import Labels
 from sheetopt.report.result import Result
@@ -23,6 +23,7 @@ from sheetopt.solver.memory import Memory
 from sheetopt.solver.options import Options
 from sheetopt.solver.solution import OnProgress, Settings, Solution
 from sheetopt.translate.order import solving_order
+from sheetopt.translate.translation import Translation
 from sheetopt.translate.verify import Referee
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Cell

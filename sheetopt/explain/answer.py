@@ -6,8 +6,8 @@ from typing import cast
 
 from sheetopt.declaration.declaration import Declaration
 from sheetopt.explain.case import Case
+from sheetopt.explain.outcome import outcome_message
 from sheetopt.report.labels import Labels
-from sheetopt.report.messages import outcome_message
 from sheetopt.report.result import Constraint, Result, Sense, Variable
 from sheetopt.solver.solution import Solution
 from sheetopt.translate.verify import Verdict

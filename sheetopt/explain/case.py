@@ -8,11 +8,11 @@ import numpy as np
 from sheetopt.declaration.declaration import Declaration
 from sheetopt.formula.evaluator import Evaluator
 from sheetopt.formula.faults import CannotCalculate
-from sheetopt.formula_to_model import Translation
 from sheetopt.model.expression import Variable
 from sheetopt.model.model import Flags, Model
 from sheetopt.report.labels import Labels
 from sheetopt.translate.sides import NotANumber, read_objective
+from sheetopt.translate.translation import Translation
 from sheetopt.wording import figure, listing
 from sheetopt.workbook.address import SHEET_STEP, Cell, a1
 

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from sheetopt.errors import SheetoptError
+from sheetopt.workbook.formats import MATRIX_SUFFIXES, is_workbook
 
-SUFFIXES = (".mps", ".qps", ".lp")
 _HEAD = 1 << 20
-_WORKBOOKS = (b"PK", b"\xd0\xcf\x11\xe0", b"\0\0\x02\0", b"\0\0\x1a\0")
 
 
 def is_matrix_file(path: Path) -> bool:
@@ -18,11 +17,11 @@ def is_matrix_file(path: Path) -> bool:
             head = stream.read(_HEAD)
     except OSError:
         return False
-    if head.startswith(_WORKBOOKS):
+    if is_workbook(head):
         return False
     from sheetopt.model.files.text import looks_like_matrix
 
-    return looks_like_matrix(head) or path.suffix.lower() in SUFFIXES
+    return looks_like_matrix(head) or path.suffix.lower() in MATRIX_SUFFIXES
 
 
 def require_workbook(path: Path, what: str) -> None:

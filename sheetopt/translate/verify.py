@@ -10,10 +10,10 @@ from sheetopt.formula import operators
 from sheetopt.formula.evaluator import Evaluator
 from sheetopt.formula.program import Program
 from sheetopt.formula.recalculate import recalculate
-from sheetopt.formula_to_model import Translation
 from sheetopt.model.model import Floats, Model, OrderedSet
 from sheetopt.solver.solution import Solution
 from sheetopt.translate.sides import NotANumber, Sides, read_objective, read_sides
+from sheetopt.translate.translation import Translation
 from sheetopt.wording import figure
 from sheetopt.workbook.address import Cell
 

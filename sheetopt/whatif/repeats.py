@@ -6,7 +6,7 @@ from contextlib import suppress
 from sheetopt.declaration.declaration import Declaration
 from sheetopt.errors import SheetoptError
 from sheetopt.explain.case import Case
-from sheetopt.formula_to_model import Translation, Translator, translate
+from sheetopt.formula_to_model import Translator, translate
 from sheetopt.job import Job
 from sheetopt.log import say
 from sheetopt.report.result import Result
@@ -14,6 +14,7 @@ from sheetopt.solver.memory import Memory
 from sheetopt.solver.options import Options
 from sheetopt.solver.solution import OnProgress
 from sheetopt.translate.parameters import NotAdditive
+from sheetopt.translate.translation import Translation
 from sheetopt.whatif.inputs import Inputs
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.values import Constant

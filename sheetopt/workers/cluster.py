@@ -6,9 +6,9 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from sheetopt import __version__
 from sheetopt.errors import SheetoptError
 from sheetopt.log import say
+from sheetopt.version import __version__
 from sheetopt.workers.tasks import DIED, Lost, Work, perform
 
 CONNECT_SECONDS = 10.0
