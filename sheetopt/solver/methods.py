@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from sheetopt.model.model import Model
-from sheetopt.solver import attempts, branching
+from sheetopt.solver import attempts
 from sheetopt.solver.attempts import Attempt
 from sheetopt.solver.classes import examine
 from sheetopt.solver.options import Engine
@@ -24,8 +24,11 @@ def solve(model: Model, settings: Settings) -> Solution:
     """Raises `SheetoptError` if the settings force an engine that cannot take the model."""
     watch = Watch(model, settings)
     method = partial(_solve, model, watch, settings.engine)
-    if branching.is_wanted(model, settings):
-        return watch.supervise(lambda: branching.solve(model, watch, method))
+    if model.hints or settings.branch or settings.binaries != "off" or settings.find_sets:
+        from sheetopt.solver import branching
+
+        if branching.is_wanted(model, settings):
+            return watch.supervise(lambda: branching.solve(model, watch, method))
     return watch.supervise(method)
 
 
@@ -37,20 +40,24 @@ def _solve(model: Model, watch: Watch, engine: Engine, guide: "Guide | None" = N
         return _as_a_whole(strategy.solve(model, watch, kind.name, engine, guide), settings)
     if engine == "scip" or kind.plain.hessian is not None or (guide and model.integer.any()):
         return _as_a_whole(_solve_plain(model, kind.plain, watch, kind.name, guide), settings)
-    if not _may_decompose(kind.plain, settings):
-        return _solve_plain(model, kind.plain, watch, kind.name)
+    if _may_decompose(kind.plain, settings):
+        return _solve_by_blocks(model, kind.plain, watch, kind.name)
+    return _solve_plain(model, kind.plain, watch, kind.name)
+
+
+def _solve_by_blocks(model: Model, problem: Problem, watch: Watch, name: str) -> Solution:
     from sheetopt.solver.blocks import decomposition
 
+    settings = watch.settings
     if settings.decompose == "auto":
-        blocks, warnings = decomposition.by_default(model, kind.plain, settings, _MANY_INTEGERS), ()
+        blocks = decomposition.by_default(model, problem, settings, _MANY_INTEGERS)
+        warnings: tuple[str, ...] = ()
     else:
-        blocks, warnings = decomposition.as_asked(model, kind.plain, settings)
-    if blocks is None:
-        solution = _solve_plain(model, kind.plain, watch, kind.name)
-    else:
-        solution = Search(model, kind.plain, watch, kind.name, blocks.attempts()).run()
-        solution = replace(solution, method=blocks.method)
-    return replace(solution, warnings=solution.warnings + warnings)
+        blocks, warnings = decomposition.as_asked(model, problem, settings)
+    method, ways = _plain_method(problem, settings)
+    solution = Search(model, problem, watch, name, blocks.attempts() if blocks else ways).run()
+    method = (blocks and blocks.method) or method
+    return replace(solution, method=method, warnings=solution.warnings + warnings)
 
 
 def _may_decompose(problem: Problem, settings: Settings) -> bool:
@@ -68,7 +75,7 @@ def _as_a_whole(solution: Solution, settings: Settings) -> Solution:
 
     cause = f"it is for linear models, and this one is {solution.problem_class}"
     if solution.problem_class in ("linear", "integer linear"):
-        cause = "it needs HiGHS, and the other options call for another engine"
+        cause = "it does not go with --engine other than highs, or with control of the branching"
     return replace(solution, warnings=(*solution.warnings, not_used(settings, cause)))
 
 

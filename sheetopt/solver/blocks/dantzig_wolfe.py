@@ -40,7 +40,7 @@ def start(problem: Problem, structure: Structure, watch: Watch) -> Start:
         plans = [plan for block in blocks for plan in block.propose(cost, bars[block.number])]
         if not plans or not master.mix(plans):
             break
-        say(f"Dantzig-Wolfe pass {passes}: {master.standing()}")
+        say(f"Dantzig-Wolfe pass {passes}: {master.standing()}.")
     found = Start(problem)
     for block, (rows, columns) in zip(blocks, master.parts, strict=True):
         found.take(block.program, rows, columns)

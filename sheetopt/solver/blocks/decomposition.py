@@ -42,11 +42,12 @@ class Decomposed:
     def attempts(self) -> tuple[Attempt, ...]:
         """Second opinions are about the whole. For whole numbers the next is another engine's."""
         integer = self.outline.model.integer.any()
-        return (Attempt(self._solve), *(attempts.INTEGER[1:] if integer else attempts.LINEAR))
+        ours = Attempt(self._solve, name=f"HiGHS, with --decompose {self.how},")
+        return (ours, *(attempts.INTEGER[1:] if integer else attempts.LINEAR))
 
     def _solve(self, problem: Problem, watch: Watch) -> Outcome:
         structure = self.outline.carry(self.structure, problem)
-        say(f"Structure: {structure.shape}, {structure.count:,} blocks")
+        say(f"Its structure is {structure.shape}, with {structure.count:,} blocks.")
         if self.how == "separable":
             method = "branch and bound" if problem.integer.any() else "simplex"
             self.method = f"{method} on {structure.count:,} separate blocks (HiGHS)"

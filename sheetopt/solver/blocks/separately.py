@@ -15,10 +15,9 @@ from sheetopt.solver.problem import Outcome, Problem
 from sheetopt.solver.watch import Watch
 from sheetopt.wording import counted
 
-# A search may be stopped at any time, and its answer needs every block. So no block is searched
-# at length before each has a fair answer, and a hard one never keeps the rest waiting for long.
-_NODES = (1, 10**4, 10**5, 10**6, 10**7, 2**31 - 1)
-_FAIR_GAP = 0.05
+# The blocks take turns, with more nodes each round, so that a hard one cannot keep the rest from
+# being searched before a time limit, an allowed gap or Stop ends it all.
+_NODES = (2_000, 50_000, 1_000_000, 2**31 - 1)
 _SHORTEST_TURN = 0.25  # seconds
 
 
@@ -51,12 +50,10 @@ class _Searches:
         self._bounds = np.full(len(blocks), -math.inf)
         self._open = np.ones(len(blocks), bool)
         self._cause = ""
-        if problem.incumbent is not None:
-            for block, (_, columns) in enumerate(blocks):
-                self._keep(block, problem.incumbent[columns])
+        self._offer(problem.incumbent)
 
     def run(self) -> Outcome:
-        verdict = self._relax()
+        verdict = self._relax() or self._find_first_answer()
         # The user's limits are meant for one search of each block, not for several.
         for nodes in _NODES[-1:] if self._watch.settings.engine_options else _NODES:
             if verdict or not self._open.any() or self._is_over():
@@ -85,10 +82,21 @@ class _Searches:
                 self._keep(block, values[columns])
         return None
 
+    def _find_first_answer(self) -> Outcome | None:
+        """An answer needs every block. A quick one for the whole is there if the user stops."""
+        if not self._open.any() or self._is_over():
+            return None
+        first = {"mip_max_improving_sols": 1, "mip_max_nodes": 1}
+        with self._watch.allowing(self._watch.seconds_left() / 2):
+            outcome = highs.solve(replace(self._problem, incumbent=None), self._watch, first)
+        self._offer(outcome.values)
+        self._watch.note(*self._totals())
+        return outcome if outcome.status == "infeasible" else None
+
     def _take_turns(self, nodes: int) -> Outcome | None:
         """Returns an outcome if one block settles the matter for the whole."""
         waiting = sorted(np.flatnonzero(self._open).tolist(), key=lambda b: len(self._blocks[b][1]))
-        say(f"Searching {counted(len(waiting), 'block')} of {len(self._blocks):,}")
+        say(f"Searching {counted(len(waiting), 'block')} of {len(self._blocks):,}.")
         for done, block in enumerate(waiting):
             if self._is_over():
                 break
@@ -105,8 +113,7 @@ class _Searches:
         rows, columns = self._blocks[block]
         known = self._values[columns] if math.isfinite(self._bests[block]) else None
         problem = replace(part(self._problem, rows, columns), incumbent=known)
-        allowed = self._watch.settings.gap
-        enough = {_NODES[0]: max(allowed, _FAIR_GAP), _NODES[1]: allowed}.get(nodes, 0.0)
+        enough = self._watch.settings.gap if nodes == _NODES[0] else 0.0
         others = np.arange(len(self._blocks)) != block
         watch = _BlockWatch(
             self._watch,
@@ -114,7 +121,9 @@ class _Searches:
             self._totals(others),
             enough,
         )
-        return highs.solve(problem, watch, {"mip_max_nodes": nodes}, tuned=True)
+        # That heuristic looks only for a first answer, and takes longer than many a whole block.
+        options = {"mip_max_nodes": nodes, "mip_heuristic_run_feasibility_jump": known is None}
+        return highs.solve(problem, watch, options, tuned=True)
 
     def _record(self, block: int, outcome: Outcome) -> None:
         self._cause = self._cause or outcome.cause
@@ -126,6 +135,15 @@ class _Searches:
         ):
             self._keep(block, values)
         self._watch.note(*self._totals())
+
+    def _offer(self, values: Floats | None) -> None:
+        """Take from an answer to the whole what is better than known."""
+        if values is None:
+            return
+        for block in np.flatnonzero(self._open).tolist():
+            own = values[self._blocks[block][1]]
+            if self._score(block, own) < self._bests[block]:
+                self._keep(block, own)
 
     def _keep(self, block: int, values: Floats) -> None:
         self._values[self._blocks[block][1]] = values
@@ -158,8 +176,8 @@ class _BlockWatch(Watch):
         self._whole.note(*self._overall(best, bound))
 
     def close_enough(self, best: float, bound: float) -> bool:
-        is_fair = 0 < best - bound < self._enough * abs(best)
-        return is_fair or self._whole.close_enough(*self._overall(best, bound))
+        is_close = 0 < best - bound < self._enough * abs(best)
+        return is_close or self._whole.close_enough(*self._overall(best, bound))
 
     def _overall(self, best: float, bound: float) -> tuple[float, float]:
         return self._rest[0] + min(best, self._known[0]), self._rest[1] + max(bound, self._known[1])

@@ -39,7 +39,7 @@ class Start:
 
     def after(self, highs: Any, problem: Problem) -> None:
         if (steps := highs.getInfo().simplex_iteration_count) >= 0:
-            say(f"Simplex took {counted(steps, 'step')} from that start")
+            say(f"Simplex took {counted(steps, 'step')} from that start.")
 
 
 def watched(problem: Problem, watch: Watch) -> Program:
