@@ -12,6 +12,8 @@ from sheetopt.solver.options import BranchRule, Candidate, Direction
 
 class UsersRule:
     def __init__(self, model: Model, choose: BranchRule) -> None:
+        if not callable(choose):
+            raise SheetoptError(f"branch is {choose!r}. Give a function that picks a candidate.")
         self.was_asked = False
         self._choose = choose
         self._cell = cache(partial(cell, model))

@@ -141,7 +141,16 @@ class _Brancher(pyscipopt.Branchrule):  # type: ignore[misc]
     def branchexecext(self, _allow_constraints: bool) -> dict[str, Any]:
         return _PASS
 
-    branchexecps = branchexecext
+    def branchexecps(self, _allow_constraints: bool) -> dict[str, Any]:
+        """SCIP would branch on a variable of higher priority even while its value is whole."""
+        scip = self.model
+        if scip.getLPSolstat() != pyscipopt.SCIP_LPSOLSTAT.OPTIMAL or not scip.getNLPBranchCands():
+            return _PASS
+        if not self._steering.branch(scip):
+            variables, values, _, _, urgent, _ = scip.getLPBranchCands()
+            scores = list(map(scip.getVarPseudocostScore, variables[:urgent], values))
+            scip.branchVar(variables[scores.index(max(scores))])
+        return _BRANCHED
 
 
 class _Diver(pyscipopt.Nodesel):  # type: ignore[misc]
