@@ -29,6 +29,7 @@ from sheetopt.sweeps.plan import Values, plan_sweep
 from sheetopt.sweeps.running import run_sweep, write_sweep
 from sheetopt.workbook.files import read_bytes
 from sheetopt.workers.batch import Batch, SolveFile
+from sheetopt.workers.batch_outputs import BatchOutputs
 from sheetopt.workers.dispatch import Workers
 
 
@@ -104,4 +105,4 @@ def solve_many(
         one = partial(
             solve_all, overwrite_formulas=flags.overwrite_formulas, options=search, **shared
         )
-    return Batch(files, output, in_place).run(one, pool, on_progress)
+    return Batch(BatchOutputs(files, output, in_place), write).run(one, pool, on_progress)

@@ -16,6 +16,10 @@ def check_write(destination: Destination, write: bool) -> None:
         raise SheetoptError("write=False writes no file, so leave out output and in_place.")
 
 
+def left_as_it_was(path: Path) -> str:
+    return f"{path} is from an earlier run, and was left as it was."
+
+
 class Outputs:
     def __init__(self, destination: Destination, reports: set[str], write: bool) -> None:
         check_write(destination, write)
@@ -58,7 +62,7 @@ class Outputs:
             for result in written:
                 result.output = target
         elif target.exists() and not self._destination.in_place:
-            results[-1].warnings.append(f"{target} is from an earlier run, and was left as it was.")
+            results[-1].warnings.append(left_as_it_was(target))
         if self._page:
             self._write_page(self._page, results)
 

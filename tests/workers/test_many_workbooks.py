@@ -26,6 +26,7 @@ def test_a_summary_table_in_which_a_bad_file_costs_only_itself(shop, capsys):
     shop("a.xlsx", 6), shop("c.xlsx", -1), shop("d.xlsx", 18)
     Path("b.xlsx").write_text("not a workbook")
     shutil.copy("a.xlsx", "a.solved.xlsx")
+    shutil.copy("a.xlsx", "b.solved.xlsx")
     assert main(["solve", "*.xlsx", "missing.xlsx"]) == 2
     printed = capsys.readouterr().out
     assert [line.split() for line in printed.splitlines()[3:8]] == [
@@ -37,6 +38,7 @@ def test_a_summary_table_in_which_a_bad_file_costs_only_itself(shop, capsys):
     ]
     assert "b.xlsx: b.xlsx is not an Excel workbook" in printed
     assert "a.solved.xlsx was not solved" in printed
+    assert "b.solved.xlsx is from an earlier run" in printed
     assert [stored(f"{name}.solved.xlsx")["C2"] for name in "ad"] == [12, 34]
     assert not Path("c.solved.xlsx").exists()
 
@@ -56,6 +58,13 @@ def test_json_reports_and_an_output_folder(shop, capsys):
     assert files == set(Path("out").iterdir())
     assert "Answer Report" in openpyxl.load_workbook("out/a.solved.xlsx").sheetnames
     assert printed.err == ""
+
+
+def test_files_that_differ_only_in_their_endings_get_an_answer_each(shop):
+    sheetopt.convert(shop("b.xlsx", 18), "a.mps.gz")
+    sheetopt.solve_many([shop("a.xlsx", 6), "a.mps.gz"], workers=1)
+    assert stored("a.solved.xlsx")["C2"] == 12
+    assert 34 in stored("a.mps.gz.solved.xlsx").values()
 
 
 def test_in_place_leaves_a_workbook_that_was_changed_meanwhile(shop):
