@@ -37,6 +37,8 @@ def run_sweep(
 
         prepare = partial(_solver, data, job.path, plan.question, options, len(plan.rows))
         workers.run(prepare, plan.rows, keep, on_progress)
+    if not any(outcomes):
+        raise KeyboardInterrupt  # an empty table must not replace the results of an earlier run
     scenarios = [scenario_from(plan, number, each) for number, each in enumerate(outcomes)]
     if all(scenario.status == "error" for scenario in scenarios):
         raise SheetoptError(scenarios[0].message)

@@ -17,6 +17,7 @@ from sheetopt.sweeps import solving
 from sheetopt.sweeps.notes import sweep_notes
 from sheetopt.sweeps.plan import plan_sweep
 from sheetopt.sweeps.values import listed_values
+from sheetopt.workers.dispatch import Workers
 from tests.books import answer, stored
 from tests.whatif.models import SHOP, SHOP_NAMES, RandomPlan, shop_profit
 
@@ -222,6 +223,13 @@ def test_stopping_keeps_what_is_finished(shop):
     scenarios = sweep_here(shop, {"C1": [2, 4, 6]}, on_progress=stop)
     assert [s.objective for s in scenarios] == [4, 8, None]
     assert (scenarios[2].status, scenarios[2].message) == ("no_solution", solving.STOPPED)
+
+
+def test_stopping_before_any_result_writes_nothing(shop, monkeypatch, capsys):
+    monkeypatch.setattr(Workers, "run", lambda *_: None)  # as after Ctrl-C
+    assert main(["sweep", str(shop), "--set", "C1=1,2"]) == 1
+    assert "Stopped before" in capsys.readouterr().err
+    assert list(shop.parent.iterdir()) == [shop]
 
 
 def test_a_large_sweep_lists_no_variables(shop, monkeypatch):
