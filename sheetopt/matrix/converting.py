@@ -6,10 +6,12 @@ from pathlib import Path
 from sheetopt.errors import SheetoptError
 from sheetopt.matrix.recognise import is_matrix_file
 from sheetopt.matrix.sources import Sources
+from sheetopt.matrix.tidy import tidy_workbook
 from sheetopt.model.files.lp_writer import write_lp
 from sheetopt.model.files.mps_writer import write_mps
 from sheetopt.report.result import Written
 from sheetopt.workbook.files import replace_file
+from sheetopt.workbook.xlsx.package import Package
 
 _WRITERS = {".mps": write_mps, ".qps": write_mps, ".lp": write_lp}
 
@@ -24,21 +26,20 @@ def convert_files(sources: Sources, target: Path) -> Written:
         )
     sources.check_output(target)
     if suffix == ".xlsx":
-        data, notes = _workbook(sources)
-    else:
-        text, notes = _WRITERS[suffix](sources.read())
-        data = gzip.compress(text.encode(), mtime=0) if is_packed else text.encode()
+        return _write_workbook(sources, target)
+    text, notes = _WRITERS[suffix](sources.read())
+    data = gzip.compress(text.encode(), mtime=0) if is_packed else text.encode()
     replace_file(target, lambda stream: stream.write(data))
     return Written(target, notes)
 
 
-def _workbook(sources: Sources) -> tuple[bytes, list[str]]:
-    from sheetopt.matrix.tidy import tidy_workbook
-
+def _write_workbook(sources: Sources, target: Path) -> Written:
     model, (first, *others) = sources.read(), sources.paths
     if not (others or sources.quadratic or is_matrix_file(first)):
         raise SheetoptError(
             f"{first} is already a workbook, and only its model would be carried over. "
             "Convert it to .mps or .lp, or solve it as it is."
         )
-    return tidy_workbook(model), model.notes
+    package = Package(tidy_workbook(model), str(target))
+    replace_file(target, lambda stream: package.write(stream, {}))
+    return Written(target, model.notes)

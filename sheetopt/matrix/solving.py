@@ -7,7 +7,6 @@ from tempfile import TemporaryDirectory
 from sheetopt.declaration.declaration import Flags
 from sheetopt.destination import Destination
 from sheetopt.errors import SheetoptError
-from sheetopt.matrix.recognise import SUFFIXES
 from sheetopt.matrix.sources import Sources
 from sheetopt.matrix.tidy import VARIABLES, tidy_workbook
 from sheetopt.outputs import Outputs
@@ -15,6 +14,7 @@ from sheetopt.report.result import Result
 from sheetopt.solver.options import Options
 from sheetopt.solver.solution import OnProgress
 from sheetopt.workbook.files import replace_file
+from sheetopt.workbook.formats import MATRIX_SUFFIXES
 
 
 def solve_matrix(
@@ -62,5 +62,5 @@ def _target(destination: Destination, write: bool) -> Path | None:
     if output or not write:
         return output
     plain = source.with_suffix("") if source.suffix.lower() == ".gz" else source
-    stem = plain.stem if plain.suffix.lower() in (*SUFFIXES, ".txt", ".xlsx") else plain.name
-    return source.with_name(f"{stem}.solved.xlsx")
+    has_ending = plain.suffix.lower() in (*MATRIX_SUFFIXES, ".txt", ".xlsx")
+    return source.with_name(f"{plain.stem if has_ending else plain.name}.solved.xlsx")

@@ -4,53 +4,49 @@ Formulas find rows and columns by number. SUMIF and MATCH would take `x` for `X`
 and `*` for anything, so names are only ever labels.
 """
 
-import io
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from math import isfinite
 
-import xlsxwriter
-
 from sheetopt.errors import SheetoptError
-from sheetopt.matrix.sheet_writer import Formula, Heading, SheetWriter, Value
+from sheetopt.matrix.sheet_writer import Heading, SheetWriter, Value
 from sheetopt.model.files import restate
 from sheetopt.model.files.named_model import Column, NamedModel, NamedSet, Row
 from sheetopt.workbook.address import MAX_ROWS
+from sheetopt.workbook.book import DefinedName, Workbook
+from sheetopt.workbook.convert.book import to_xlsx
+from sheetopt.workbook.imported import Imported
 
 VARIABLES = "Variables"
 _OBJECTIVE_ROW, _FIRST_VARIABLE, _FIRST = 5, 8, 5
 _LONGEST_NAME_TEXT = 8192  # Excel's limit
 _AREAS_IN_A_NAME = 100
-_LIMITS = [
-    Heading("At least", "number"),
-    Heading("At most", "number"),
-    Heading("Exact test", "test"),
-]
 _KEY = Heading("No.", "key")
 # One formula for every kind of row, so that a limit typed into a blank cell counts.
 _TEST = (
-    '=IF(D{0}="",IF(E{0}="",TRUE,C{0}<=E{0}),IF(E{0}="",C{0}>=D{0},'
+    'IF(D{0}="",IF(E{0}="",TRUE,C{0}<=E{0}),IF(E{0}="",C{0}>=D{0},'
     "IF(D{0}=E{0},C{0}=D{0},AND(C{0}>=D{0},C{0}<=E{0}))))"
 )
 _BROKEN = (
-    '=OR(AND($D{0}<>"",$C{0}<$D{0}-0.000001*(1+ABS($D{0}))),'
+    'OR(AND($D{0}<>"",$C{0}<$D{0}-0.000001*(1+ABS($D{0}))),'
     'AND($E{0}<>"",$C{0}>$E{0}+0.000001*(1+ABS($E{0}))))'
 )
 
 
 def tidy_workbook(model: NamedModel) -> bytes:
-    """Every variable starts at 0. The model gains helpers for its semi-continuous columns."""
+    """An .xlsx file, not packed, in which every variable is 0.
+
+    The model gains helpers for its semi-continuous columns.
+    """
     restate.semicontinuous_to_switches(model)
-    stream = io.BytesIO()
-    book = xlsxwriter.Workbook(stream, {"in_memory": True})
-    _Layout(model, book).write()
-    book.close()
-    return stream.getvalue()
+    workbook = Imported(Workbook([], {}, {}))
+    _Layout(model, workbook).write()
+    return to_xlsx(workbook, model.name)
 
 
 class _Layout:
-    def __init__(self, model: NamedModel, book: xlsxwriter.Workbook) -> None:
-        self._model, self._book = model, book
+    def __init__(self, model: NamedModel, workbook: Imported) -> None:
+        self._model, self._workbook = model, workbook
         self._numbers = {name: number for number, name in enumerate(model.columns, 1)}
         self._rows = [(model.objective_name, model.objective), *model.rows.items()]
         self._is_quadratic = any(row.products for _, row in self._rows)
@@ -74,72 +70,70 @@ class _Layout:
     def _total(self, row: int) -> str:
         last, terms = _FIRST + max(self._entries, 1) - 1, "H" if self._is_quadratic else "F"
         keys = f"Coefficients!$A${_FIRST}:$A${last}"
-        return f"=SUMIF({keys},A{row},Coefficients!${terms}${_FIRST}:${terms}${last})"
+        return f"SUMIF({keys},A{row},Coefficients!${terms}${_FIRST}:${terms}${last})"
 
     def _variables(self) -> None:
         model, first = self._model, _FIRST_VARIABLE
         note = "Limits can be edited. The names OBJ_ and INT_ set the direction and the types."
-        sheet = SheetWriter(self._book, VARIABLES, ["Model", model.name], note)
-        title = "Maximise" if model.maximize else "Minimise"
-        goal = Formula(f"{self._total(_OBJECTIVE_ROW)}+D{_OBJECTIVE_ROW}", model.offset)
-        headings = [
-            _KEY,
-            Heading(title, "text"),
-            Heading("Value", "goal"),
-            Heading("Constant", "number"),
-        ]
-        sheet.table(_OBJECTIVE_ROW, headings, [[0, model.objective_name, goal, model.offset]])
-        headings = [_KEY, Heading("Variable", "text"), Heading("Value", "answer"), *_LIMITS]
+        sheet = SheetWriter(self._workbook, VARIABLES, ["Model", model.name], note)
+        self._objective(sheet)
+        headings = [_KEY, Heading("Variable", "text"), Heading("Value", "answer")]
+        headings += [*_limit_headings(first), Heading("Type", "text")]
         rows: list[list[Value]] = [
-            [
-                at + 1,
-                name,
-                0.0,
-                *_limits(column, first + at),
-                "integer" if column.integer else "continuous",
-            ]
-            for at, (name, column) in enumerate(model.columns.items())
+            [number, name, 0.0, *_limits(column), "integer" if column.integer else "continuous"]
+            for number, (name, column) in enumerate(model.columns.items(), 1)
         ]
-        sheet.table(first, [*headings, Heading("Type", "text")], rows)
-        sheet.keep_in_view(first - 1)
+        sheet.table(first, headings, rows)
         last = first + len(rows) - 1
-        sheet.redden(f"C{first}:C{last}", _BROKEN.format(first))
+        sheet.keep_in_view(first - 1, _red(first, last))
         sheet.label_rows_by("B")
         self._name("SOL", f"{VARIABLES}!$C${first}:$C${last}")
-        self._name("OBJ_MAX" if model.maximize else "OBJ_MIN", f"{VARIABLES}!$C${_OBJECTIVE_ROW}")
         self._name("CON_variables", f"{VARIABLES}!$F${first}:$F${last}")
         areas = list(self._areas(name for name, column in model.columns.items() if column.integer))
         for number, at in enumerate(range(0, len(areas), _AREAS_IN_A_NAME), 1):
             self._name(f"INT_{number}", ",".join(areas[at : at + _AREAS_IN_A_NAME]))
 
+    def _objective(self, sheet: SheetWriter) -> None:
+        model, row = self._model, _OBJECTIVE_ROW
+        headings = [
+            _KEY,
+            Heading("Maximise" if model.maximize else "Minimise", "text"),
+            Heading("Value", "goal", f"{self._total(row)}+D{row}"),
+            Heading("Constant", "number"),
+        ]
+        sheet.table(row, headings, [[0, model.objective_name, model.offset, model.offset]])
+        self._name("OBJ_MAX" if model.maximize else "OBJ_MIN", f"{VARIABLES}!$C${row}")
+
     def _constraints(self) -> None:
         note = "A value outside its limits is red. Rounding alone can make the exact test FALSE."
-        sheet = SheetWriter(self._book, "Constraints", ["Constraints"], note)
+        sheet = SheetWriter(self._workbook, "Constraints", ["Constraints"], note)
         rows: list[list[Value]] = [
-            [at + 1, name, Formula(self._total(_FIRST + at), 0.0), *_limits(row, _FIRST + at)]
-            for at, (name, row) in enumerate(self._model.rows.items())
+            [number, name, 0.0, *_limits(row)]
+            for number, (name, row) in enumerate(self._model.rows.items(), 1)
         ]
-        headings = [_KEY, Heading("Constraint", "text"), Heading("Value", "number"), *_LIMITS]
+        value = Heading("Value", "number", self._total(_FIRST))
+        headings = [_KEY, Heading("Constraint", "text"), value, *_limit_headings(_FIRST)]
         sheet.table(_FIRST, headings, rows)
-        sheet.keep_in_view(_FIRST - 1)
+        last = _FIRST + len(rows) - 1
+        sheet.keep_in_view(_FIRST - 1, _red(_FIRST, last) if rows else None)
         sheet.label_rows_by("B")
         if rows:
-            last = _FIRST + len(rows) - 1
-            sheet.redden(f"C{_FIRST}:C{last}", _BROKEN.format(_FIRST))
             self._name("CON_rows", f"Constraints!$F${_FIRST}:$F${last}")
 
     def _coefficients(self) -> None:
         note = "The formulas go by the numbers, not the names. Row 0 is the objective."
-        sheet = SheetWriter(self._book, "Coefficients", ["Coefficients"], note)
+        sheet = SheetWriter(self._workbook, "Coefficients", ["Coefficients"], note)
+        values = f"{VARIABLES}!$C${_FIRST_VARIABLE}:$C${_FIRST_VARIABLE + len(self._numbers) - 1}"
+        term = f"E{{0}}*INDEX({values},C{{0}})"
+        if self._is_quadratic:
+            term = f'G{{0}}*INDEX({values},C{{0}})*IF(E{{0}}="",1,INDEX({values},E{{0}}))'
         headings = [_KEY, Heading("Row", "text"), _KEY, Heading("Variable", "text")]
         headings += [_KEY, Heading("Times variable", "text")] * self._is_quadratic
-        headings += [Heading("Coefficient", "number"), Heading("Term", "number")]
-        values = f"{VARIABLES}!$C${_FIRST_VARIABLE}:$C${_FIRST_VARIABLE + len(self._numbers) - 1}"
-        term = f"=E{{0}}*INDEX({values},C{{0}})"
-        if self._is_quadratic:
-            term = f'=G{{0}}*INDEX({values},C{{0}})*IF(E{{0}}="",1,INDEX({values},E{{0}}))'
-        entries = enumerate(self._listed(), _FIRST)
-        sheet.table(_FIRST, headings, [[*x, Formula(term.format(at), 0.0)] for at, x in entries])
+        headings += [
+            Heading("Coefficient", "number"),
+            Heading("Term", "number", term.format(_FIRST)),
+        ]
+        sheet.table(_FIRST, headings, [[*entry, 0.0] for entry in self._listed()])
         sheet.keep_in_view(_FIRST - 1)
 
     def _listed(self) -> Iterator[list[Value]]:
@@ -152,7 +146,7 @@ class _Layout:
 
     def _sets(self) -> None:
         note = "The names SOS1_, SOS2_ and SOS3_ hold the members. The weights give their order."
-        sheet = SheetWriter(self._book, "Sets", ["Ordered sets"], note)
+        sheet = SheetWriter(self._workbook, "Sets", ["Ordered sets"], note)
         rows: list[list[Value]] = []
         for number, members in enumerate(self._model.sets, 1):
             columns = sorted(members.weights, key=self._numbers.__getitem__)
@@ -186,10 +180,19 @@ class _Layout:
             yield f"{VARIABLES}!$C${top}" + (f":$C${rest[-1]}" if rest else "")
 
     def _name(self, name: str, text: str) -> None:
-        self._book.define_name(name, f"={text}")
+        self._workbook.book.names[None, name.lower()] = DefinedName(name, None, text)
 
 
-def _limits(limited: Row | Column, row: int) -> list[Value]:
+def _limit_headings(first: int) -> list[Heading]:
+    test = Heading("Exact test", "test", _TEST.format(first))
+    return [Heading("At least", "number"), Heading("At most", "number"), test]
+
+
+def _limits(limited: Row | Column) -> list[Value]:
+    """The two limits, and whether 0 lies within them."""
     lower, upper = limited.lower, limited.upper
-    test = Formula(_TEST.format(row), lower <= 0 <= upper)
-    return [lower if isfinite(lower) else None, upper if isfinite(upper) else None, test]
+    return [*(limit if isfinite(limit) else None for limit in (lower, upper)), lower <= 0 <= upper]
+
+
+def _red(first: int, last: int) -> tuple[str, str]:
+    return f"C{first}:C{last}", _BROKEN.format(first)

@@ -9,6 +9,7 @@ from sheetopt.workbook.files import read_bytes
 from sheetopt.workbook.xlsx.file import XlsxFile
 from sheetopt.workbook.xlsx.package import Package
 
+MATRIX_SUFFIXES = (".mps", ".qps", ".lp")
 _SAVE_AS = "Open it in Excel, save it as an Excel Workbook (.xlsx) and solve that."
 # Each of these starts with a "beginning of file" record: its type, its length and a version.
 _LOTUS = re.compile(rb"\0\0\x02\0[\x04-\x06]\x04|\0\0\x1a\0[\0\x01]\x10")
@@ -23,12 +24,17 @@ _TEXT_KINDS = {
 }
 
 
+def is_workbook(head: bytes) -> bool:
+    """Whether a file begins as some workbook does, however it goes on."""
+    return head.startswith(b"PK") or any(x.match(head) for x in (_XLS, _LOTUS, _LATER_LOTUS))
+
+
 def open_file(path: Path) -> XlsxFile:
     return open_bytes(read_bytes(path), path)
 
 
 def open_bytes(data: bytes, path: Path) -> XlsxFile:
-    """The path is only for messages."""
+    """The path is only for messages: no file need be there."""
     title = str(path)
     if data.startswith(b"PK"):
         return _open_archive(data, title)
@@ -69,6 +75,11 @@ def _why_not(path: Path, data: bytes) -> str:
         )
     if not data:
         return f"{path} is empty. Save or download the workbook again."
+    if path.name.lower().removesuffix(".gz").endswith(MATRIX_SUFFIXES):
+        return (
+            f"{path} is a matrix file, and only a workbook can be opened here. "
+            "Make one of it with 'sheetopt convert', and open that."
+        )
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     start = data[:4096].decode("utf-16" if is_wide else "utf-8-sig", "replace").lower()
     for pattern, kind in _TEXT_KINDS.items():

@@ -1,9 +1,9 @@
-"""A workbook read from a format other than .xlsx, with as much of its looks as is carried over."""
+"""A workbook from any source but an .xlsx file, with as much of its looks as is carried over."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from sheetopt.workbook.address import Cell
+from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.values import Constant
 
@@ -20,6 +20,14 @@ class Style(NamedTuple):
     align: Literal["left", "center", "right"] | None = None
     wrap: bool = False
     borders: str = ""  # any of "l", "r", "t" and "b"
+    indent: bool = False
+
+
+class LongTable(NamedTuple):
+    """A sheet whose top rows stay in view, and which prints one landscape page wide."""
+
+    top_rows: int
+    red: tuple[Area, str] | None = None  # cells, and when the first of them turns red
 
 
 @dataclass
@@ -46,3 +54,4 @@ class Imported:
     lost: list[str] = field(default_factory=list)  # what the file has that is not here: "2 charts"
     usual_style: Style = field(default_factory=Style)  # its font is the unit of column widths
     links: list[Link] = field(default_factory=list)  # formulas call the first `[1]`
+    long_tables: dict[int, LongTable] = field(default_factory=dict)  # by sheet

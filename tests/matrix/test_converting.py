@@ -1,6 +1,7 @@
 """Converting between formats. The engines' own readers and LibreOffice check what is written."""
 
 import json
+import zipfile
 
 import highspy
 import openpyxl
@@ -13,6 +14,8 @@ from sheetopt import SheetoptError
 from sheetopt.cli import main
 from tests.books import solver_model, stored
 from tests.matrix.samples import EVERYTHING, EVERYTHING_OPTIMUM, PLAN, PLAN_OPTIMUM
+from tests.workbook.adding import schema_faults
+from tests.workbook.packages import assert_sound
 
 AWKWARD = ["x", "X", "1E3", "1000", "007", "1/2/2024", "=A1", "x*", "?", "~x", "TRUE", "<r>a</r>"]
 AWKWARD += ["_x0041_", "-", "größe", "RHS", "end", "inflow", "e1", "a[1,2]"]
@@ -96,6 +99,33 @@ def test_a_limit_typed_into_a_blank_cell_counts(file):
     workbook["Variables"]["E9"] = 2
     workbook.save(path)
     assert sheetopt.solve(path, write=False).objective == 4 * 30 + 2 * 20 - 5
+
+
+def test_the_workbook_is_sound_and_readable(file):
+    path = through(file("m.mps", EVERYTHING), ".xlsx")
+    assert_sound(path)
+    # A theme is optional, whatever the validator says: LibreOffice 7.4 writes none either.
+    assert [fault for fault in schema_faults(path) if "/theme" not in fault] == []
+    with zipfile.ZipFile(path) as archive:
+        assert {part.compress_type for part in archive.infolist()} == {zipfile.ZIP_DEFLATED}
+    sheet = openpyxl.load_workbook(path)["Constraints"]
+    assert (sheet.freeze_panes, sheet.print_title_rows) == ("A5", "$4:$4")
+    assert [str(cells.sqref) for cells in sheet.conditional_formatting] == ["C5:C8"]
+
+
+def test_numbers_keep_every_digit(file):
+    path = file("m.lp", "max\n 0.30000000000000004 x\nst\n c: x <= 1.0000000000000002\nend")
+    text = through(path, ".xlsx", ".lp").read_text()
+    assert "0.30000000000000004 x" in text and "<= 1.0000000000000002" in text
+
+
+@pytest.mark.parametrize("name", ["a b\nc", " CHAIRS"])
+def test_a_typed_name_cannot_break_the_fixed_layout(file, name):
+    path = through(file("plan.mps", PLAN), ".xlsx")
+    workbook = openpyxl.load_workbook(path)
+    workbook["Variables"]["B8"] = name
+    workbook.save(path)
+    assert by_highs(through(path, ".mps"))[0] == PLAN_OPTIMUM
 
 
 def test_scattered_integers_stay_integers(file):

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, a1, locate
+from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, a1, column_letters, locate
 from sheetopt.workbook.book import Formula, Grid
 from sheetopt.workbook.convert.styles import StyleTable
-from sheetopt.workbook.imported import Imported, Style
+from sheetopt.workbook.imported import Imported, LongTable, Style
 from sheetopt.workbook.values import Constant, Error
 from sheetopt.workbook.xlsx.new_sheet import MAX_WIDTH, spell_text
 from sheetopt.workbook.xlsx.patch_sheet import spell_value
@@ -25,10 +25,13 @@ class Looks:
     widths: dict[int, float] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
     hidden_columns: set[int] = field(default_factory=set)
+    long_table: LongTable | None = None
 
 
 def split_by_sheet(imported: Imported) -> list[Looks]:
-    sheets = [Looks() for _ in imported.book.sheets]
+    sheets = [
+        Looks(long_table=imported.long_tables.get(n)) for n in range(len(imported.book.sheets))
+    ]
     for cell, style in imported.styles.items():
         sheets[cell // SHEET_STEP].styles[cell] = style
     for (sheet, column), width in imported.column_widths.items():
@@ -44,13 +47,30 @@ def sheet_contents(grid: Grid, looks: Looks, styles: StyleTable, is_selected: bo
     """All that goes inside `<worksheet>`."""
     cells = sorted({*grid.constants, *grid.formulas, *looks.styles})
     merges = "".join(f'<mergeCell ref="{area.a1()}"/>' for area in grid.merges if area.size > 1)
+    table = looks.long_table
     return (
-        '<sheetPr filterMode="1"/>'
-        * grid.filtered
-        + f'<dimension ref="{_bounds(cells).a1() if cells else "A1"}"/>'
-        f'<sheetViews><sheetView tabSelected="{is_selected:d}" workbookViewId="0"/></sheetViews>'
+        f'<sheetPr filterMode="{grid.filtered:d}"><pageSetUpPr fitToPage="{bool(table):d}"/>'
+        f'</sheetPr><dimension ref="{_bounds(cells).a1() if cells else "A1"}"/>'
+        f'<sheetViews><sheetView tabSelected="{is_selected:d}" workbookViewId="0">'
+        f"{_frozen(table.top_rows) if table else ''}</sheetView></sheetViews>"
         f"{_columns(looks)}<sheetData>{_rows(cells, grid, looks, styles)}</sheetData>"
         + (f"<mergeCells>{merges}</mergeCells>" if merges else "")
+        + (_reddening(*table.red, styles) if table and table.red else "")
+        + ('<pageSetup orientation="landscape" fitToHeight="0"/>' if table else "")
+    )
+
+
+def _frozen(rows: int) -> str:
+    return (
+        f'<pane ySplit="{rows}" topLeftCell="A{rows + 1}" activePane="bottomLeft" state="frozen"/>'
+    )
+
+
+def _reddening(area: Area, condition: str, styles: StyleTable) -> str:
+    return (
+        f'<conditionalFormatting sqref="{area.a1()}">'
+        f'<cfRule type="expression" dxfId="{styles.red()}" priority="1">'
+        f"<formula>{escape(condition)}</formula></cfRule></conditionalFormatting>"
     )
 
 
@@ -75,14 +95,14 @@ def _rows(cells: list[Cell], grid: Grid, looks: Looks, styles: StyleTable) -> st
     rows: dict[int, list[str]] = defaultdict(list)
     shared = _shared_formulas(grid)
     for cell in cells:
-        style = looks.styles.get(cell)
-        start = f'<c r="{a1(cell)}"' + (f' s="{styles.number(style)}"' if style else "")
+        row, column = divmod(cell % SHEET_STEP, ROW_STEP)
+        look = f' s="{styles.number(style)}"' if (style := looks.styles.get(cell)) else ""
         if formula := grid.formulas.get(cell):
             kind, value = spell_value(_finite(grid.results.get(cell)))
             value = (shared.get(cell) or _formula(formula, cell)) + value
         else:
             kind, value = _constant(grid.constants.get(cell))
-        rows[cell % SHEET_STEP // ROW_STEP].append(f"{start}{kind}>{value}</c>")
+        rows[row].append(f'<c r="{column_letters(column)}{row + 1}"{look}{kind}>{value}</c>')
     return "".join(
         f'<row r="{row + 1}"{_row_looks(row, grid, looks)}>{"".join(rows[row])}</row>'
         for row in sorted({*rows, *looks.heights, *grid.hidden_rows})

@@ -25,14 +25,20 @@ class StyleTable:
             "cellStyleXfs": {'<xf numFmtId="0" fontId="0" fillId="0" borderId="0"/>': 0},
             "cellXfs": {},
             "cellStyles": {'<cellStyle name="Normal" xfId="0" builtinId="0"/>': 0},
+            "dxfs": {},
         }
         self.number(Style())
 
     def number(self, style: Style) -> int:
-        if style not in self._numbers:
+        if (number := self._numbers.get(style)) is None:
             has_room = len(self._lists["cellXfs"]) < MAX_STYLES
-            self._numbers[style] = self._place("cellXfs", self._record(style)) if has_room else 0
-        return self._numbers[style]
+            number = self._place("cellXfs", self._record(style)) if has_room else 0
+            self._numbers[style] = number
+        return number
+
+    def red(self) -> int:
+        """The number of the look that a conditional format gives."""
+        return self._place("dxfs", '<dxf><font><b/><color rgb="FFC00000"/></font></dxf>')
 
     def xml(self) -> str:
         formats = [
@@ -53,7 +59,7 @@ class StyleTable:
         colour = f'<fgColor rgb="FF{style.fill[1:]}"/>' if style.fill else ""
         fill = self._place("fills", _pattern("solid" if colour else "none", colour))
         align = f' horizontal="{style.align}"' if style.align else ""
-        align += ' wrapText="1"' * style.wrap
+        align += ' wrapText="1"' * style.wrap + ' indent="1"' * style.indent
         return (
             f'<xf numFmtId="{self._format(style.number_format)}" '
             f'fontId="{self._place("fonts", self._font(style))}" fillId="{fill}" '

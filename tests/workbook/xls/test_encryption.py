@@ -11,7 +11,7 @@ from msoffcrypto.method.rc4_cryptoapi import DocumentRC4CryptoAPI
 from sheetopt import solve
 from sheetopt.workbook.convert.libreoffice import find_program
 from tests.books import notes, refusal
-from tests.workbook.ods.files import content, names, packed, row, table
+from tests.workbook.ods.files import content, packed, row, table
 from tests.workbook.xls import biff
 
 SALT, SAMPLE = bytes(range(16)), bytes(range(16, 32))
@@ -50,8 +50,7 @@ def test_protected_structure_needs_no_password(tmp_path, bits):
 
 
 def test_libreoffices_encryption_is_that_of_excel_97(tmp_path, libreoffice):
-    declared = names(SOL="[$S.$A$1]", OBJ_MAX="[$S.$B$1]", CONSTRAINTS="[$S.$C$1]")
-    xml = content(table(row(0, "=2*[.A1]", "=[.A1]<=4"), name="S"), declared)
+    xml = content(table(row(0, "=2*[.A1]", "=[.A1]<=4")))
     xml = xml.replace("<office:spreadsheet", '<office:spreadsheet table:structure-protected="true"')
     (source := tmp_path / "plan.ods").write_bytes(packed(xml))
     command = [find_program(), f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"]
@@ -59,7 +58,9 @@ def test_libreoffices_encryption_is_that_of_excel_97(tmp_path, libreoffice):
     subprocess.run(command, check=True, capture_output=True, timeout=300)
     path = source.with_suffix(".xls")
     assert pack("<5H", 0x2F, 54, 1, 1, 1) in path.read_bytes()
-    assert solve(path).objective == 8
+    assert (
+        solve(path, variables="A1", objective="B1", constraints="C1", maximize=True).objective == 8
+    )
 
 
 def test_a_password_of_its_own_is_refused(tmp_path):
