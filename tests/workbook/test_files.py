@@ -37,6 +37,7 @@ def files_beside(path):
         (lambda data: compound_file(WordDocument=data), "some other Office document"),
         (lambda data: compound_file(Workbook=data)[:1500], "cut short"),
         (lambda data: "a\tb\n1\t2\n".encode("utf-16"), "plain text (such as CSV)"),
+        (lambda data: b"Max\tMin\n1\t2\n", "plain text (such as CSV)"),
         (lambda data: f"<html xmlns:s={OLD_XML}><table>".encode("utf-8-sig"), "a web page"),
         (lambda data: f"<Workbook\n xmlns={OLD_XML}><Table>".encode(), "XML Spreadsheet 2003"),
     ],

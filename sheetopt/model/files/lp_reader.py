@@ -11,6 +11,7 @@ from sheetopt.model.files.named_model import NamedModel, NamedSet, Row, unused
 from sheetopt.wording import listing
 
 _PROBLEM_NAME = re.compile(r"\s*\\\s*Problem name:(.*)", re.IGNORECASE)
+_DIVIDED = re.compile(r".+/[\d.]+")
 _INFINITY = ("inf", "infinity")
 _REVERSED = {"<": ">", ">": "<", "=": "="}
 
@@ -203,6 +204,10 @@ class _Reader:
             used.update(row.terms, *row.products)
         if idle := [name for name in model.columns if name not in used]:
             model.notes.append(f"no row uses {listing(idle)}. Check the spelling and letter case.")
+        if divided := list(filter(_DIVIDED.fullmatch, model.columns)):
+            model.notes.append(
+                f"/ is part of the name in {listing(divided)}. To halve x, write 0.5 x."
+            )
         if names := [n for n, c in model.columns.items() if c.upper < 0 and c.stated_lower is None]:
             model.notes.append(
                 f"in an LP file a negative upper bound leaves the lower bound at 0: "

@@ -11,11 +11,12 @@ _HEADINGS = {
     "minimize": "min(?:imi[sz]e|imum)?",
     "constraints": r"subject\s+to|such\s+that|s\.t\.|st\.?",
     "lazy": r"lazy\s+constraints",
-    "unread": r"user\s+cuts|general\s+constraints|gencons|pwlobj|pwl|scenario",
+    "unread": r"user\s+cuts|general\s+constraints|gencons|pwlobj|pwl|scenario"
+    r"|(?:semi|partial)[-\s]+integers?|[sp]\.i\.",
     "bounds": "bounds?",
-    "integers": "gen(?:erals?)?|integers?",
+    "integers": r"general\s+integers?|gen(?:erals?)?|int(?:egers?)?",
     "binaries": "bin(?:ary|aries)?",
-    "semis": "semi-continuous|semis?",
+    "semis": r"semi[-\s]*continuous|semis?|s\.c\.",
     "sets": "sos",
     "end": "end",
 }
@@ -32,6 +33,9 @@ _TOKEN = re.compile(
       | (?P<symbol>::|->|\S)""",
     re.VERBOSE,
 )
+_LISTS = ("integers", "binaries", "semis")
+# The format would take these into a name, and so make a new variable of `x,` or of a pasted term.
+_STRAY = re.compile(r"[\u2212\u2013\u2014\u00d7\u2264\u2265]|[,;]$")
 _LP_SOLVE = re.compile(r"\s*((min|max)\w*\s*:|/[*/])", re.IGNORECASE)
 
 
@@ -99,6 +103,8 @@ def read_sections(lines: list[str]) -> list[Section]:
         if not sections:
             raise Fault(_no_objective(text), number)
         tokens = list(_tokens(text, number))
+        if sections[-1].kind in _LISTS and not heading:
+            _check_is_no_heading(text, lines[number : number + 1], names, number)
         sections[-1].tokens += tokens
         if ":" in text:  # a row may share its name with a heading
             tokens = [
@@ -121,6 +127,17 @@ def _heading(text: str, names: Container[str], is_first: bool) -> re.Match[str] 
     return None if is_name else found
 
 
+def _check_is_no_heading(text: str, below: list[str], names: set[str], number: int) -> None:
+    """Taken for a variable, an unknown heading would give the names under it the wrong type."""
+    is_indented = any(line[:1].isspace() and line.strip() for line in below)
+    if is_indented and not text[0].isspace() and names.isdisjoint(text.split()):
+        raise Fault(
+            f"{quoted(text.strip())} is neither a heading that sheetopt knows nor a variable "
+            "used above. Correct it, or indent it if it is a variable.",
+            number,
+        )
+
+
 def _no_objective(text: str) -> str:
     if _LP_SOLVE.match(text):
         return "this is lp_solve's own LP format, not the CPLEX one. Have lp_solve write MPS."
@@ -132,4 +149,10 @@ def _tokens(text: str, number: int) -> Iterator[Token]:
         word = found[0]
         if word.count("(") != word.count(")"):
             raise Fault("an LP file cannot group terms in ( ). Multiply them out.", number)
+        if found.lastgroup == "name" and (stray := _STRAY.search(word)):
+            raise Fault(
+                f'{quoted(word)} has a stray "{stray[0]}". Put only spaces between names, and '
+                "write signs as - <= >= or *.",
+                number,
+            )
         yield Token(found.lastgroup or "", word, number)

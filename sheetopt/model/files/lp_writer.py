@@ -15,7 +15,8 @@ _RELATIONS = {"E": "=", "L": "<=", "G": ">="}
 # What a reader could take for a number or a keyword.
 _RESERVED = re.compile(
     r"([\d.]|inf|nan).*|(min|max)(imi[sz]e|imum)?|subject|such|st\.?|s\.t\.|bounds?|free|end"
-    r"|gen(erals?|cons)?|int(egers?)?|bin(ary|aries)?|semis?|sos|pwl(obj)?|scenario|lazy|user",
+    r"|gen(erals?|cons)?|int(egers?)?|bin(ary|aries)?|sos|pwl(obj)?|scenario|lazy|user"
+    r"|semi(s|continuous)?|partial|s\.[ci]\.|p\.i\.",
     re.IGNORECASE,
 )
 

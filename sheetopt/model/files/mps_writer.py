@@ -13,6 +13,7 @@ from sheetopt.model.files.numbers import spelled
 Record = str | tuple[str, ...]  # a heading, or the first fields of a line
 
 _WIDTHS = (2, 8, 8, 12, 8)
+_FIXED_FIELD = re.compile(r"(?! )[ -~]*(?<! )")  # a reader drops spaces at either end
 # Some readers take these for headings or markers wherever they stand.
 _RESERVED = re.compile(r"NAME|OBJSENSE|QSECTION|QCMATRIX|CSECTION|'MARKER'|\*|\$.*", re.IGNORECASE)
 
@@ -26,7 +27,7 @@ def write_mps(model: NamedModel) -> tuple[str, list[str]]:
         records = list(_records(spaced))
         if all(map(_fits_fixed_layout, records)):
             return _text(records), spaced.notes
-    model = with_legal_names(model, lambda name: _unreserved(re.sub(r"\s", "_", name)))
+    model = with_legal_names(model, lambda name: _unreserved(re.sub(r"[\s\0-\x1f]", "_", name)))
     return _text(list(_records(model))), model.notes
 
 
@@ -36,7 +37,10 @@ def _unreserved(name: str) -> str:
 
 def _fits_fixed_layout(record: Record) -> bool:
     fields = () if isinstance(record, str) else record
-    return all(x.isascii() and len(x) <= width for x, width in zip(fields, _WIDTHS, strict=False))
+    return all(
+        _FIXED_FIELD.fullmatch(field) and len(field) <= width
+        for field, width in zip(fields, _WIDTHS, strict=False)
+    )
 
 
 def _text(records: list[Record]) -> str:

@@ -23,6 +23,7 @@ _COMMENT = ("*", "\\", "/*", "//")
 _MPS_START = re.compile(r"(NAME|ROWS|OBJSEN[SC]E|OBJNAME)(\s|$)", re.IGNORECASE)
 _MPS_SECTION = {"ROWS", "ENDATA"}
 _LP_START = re.compile(r"(min|max)(imi[sz]e|imum)?(\s|:|\\|$)", re.IGNORECASE)
+_TABLE_ROW = re.compile(r"[^:\\]*[,;\t]")
 
 
 def too_large(source: str) -> SheetoptError:
@@ -46,21 +47,25 @@ def lines_of(data: bytes, source: str) -> list[str]:
 
 
 def format_of(lines: list[str]) -> Literal["mps", "lp"] | None:
-    stripped = (line.strip() for line in lines)
-    first = next((line for line in stripped if line and not line.startswith(_COMMENT)), "")
+    first = _first_line(lines)
     if _LP_START.match(first):
         return "lp"
     return "mps" if _MPS_START.match(first) else None
 
 
 def looks_like_matrix(head: bytes) -> bool:
-    """Stricter than `format_of`, since a table of text may well begin with the word Name."""
+    """Stricter than `format_of`, since a table of text may well begin with Name or Max."""
     if head.startswith(GZIP):
         return True
     lines = _split(_decoded(head))
     if (found := format_of(lines)) == "mps":
         return any(line.strip().upper() in _MPS_SECTION for line in lines)
-    return found == "lp"
+    return found == "lp" and not _TABLE_ROW.match(_first_line(lines))
+
+
+def _first_line(lines: list[str]) -> str:
+    stripped = (line.strip() for line in lines)
+    return next((line for line in stripped if line and not line.startswith(_COMMENT)), "")
 
 
 def _unpacked(data: bytes, source: str) -> bytes:

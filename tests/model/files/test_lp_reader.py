@@ -62,7 +62,27 @@ def test_a_variable_named_like_a_heading():
     assert [(c.integer, c.upper) for c in columns.values()] == [(True, inf)] * 2
 
 
-def test_a_misspelt_name_is_noted():
+@pytest.mark.parametrize(
+    ("heading", "expected"),
+    [
+        ("int", (True, False)),
+        ("General Integers", (True, False)),
+        ("Semi Continuous", (False, True)),
+        ("s.c.", (False, True)),
+    ],
+)
+def test_headings_of_other_programs(heading, expected):
+    columns = read(f"binary\n x\n{heading}\n y").columns
+    assert (list(columns), columns["y"].upper) == (["x", "y"], inf)
+    assert (columns["y"].integer, columns["y"].semicontinuous) == expected
+
+
+def test_a_list_at_the_margin_may_hold_an_unused_variable():
+    assert all(column.integer for column in read("General\nx\nz\ny").columns.values())
+
+
+def test_doubtful_names_are_noted():
+    assert "/ is part of the name in x/2" in read("x/2 <= 1").notes[0]
     assert "no row uses X" in read("General\n X").notes[0]
 
 
@@ -81,6 +101,10 @@ def test_a_misspelt_name_is_noted():
         ("General Constraints\n x = MAX ( y , 1 )", "line 5: .* cannot group"),
         ("User Cuts\n x <= 1", "line 4: sheetopt does not read this section"),
         ("sos\n s: S1:: x:1 y:1", "line 5: .* same weight"),
+        ("Semi Integer\n x", "line 4: sheetopt does not read this section"),
+        ("Binary\n x\nGenerls\n y", 'line 6: "Generls" is neither a heading'),
+        ("General\n x, y", 'line 5: "x," has a stray ","'),
+        ("x\u2212y <= 1", 'line 4: .* has a stray "\u2212"'),
         ("end\n x <= 1", "line 4: more text follows"),
     ],
 )
