@@ -56,9 +56,10 @@ class Graph:
         node = self.nodes.get(cell)
         if node is None:
             node = self.nodes[cell] = Node("sum", [], cell)
-            if self._layout.is_formula(cell):
+            grid = self._layout.book.grid_of(cell)
+            if cell in grid.formulas:
                 self._unread.append(node)
-            elif isinstance(self._layout.constant(cell), float | None):
+            elif type(grid.constants.get(cell, 0.0)) is float:
                 node.kind = "input"
         return node
 
@@ -116,12 +117,11 @@ class Graph:
         return parts
 
     def _range(self, area: Area) -> Node:
-        size = area.size
-        if size == 1:
+        if area.top == area.bottom and area.left == area.right:
             return self._cell(area.first)
         node = self._ranges.get(area)
         if node is None:
-            node = self._ranges[area] = Node("range", self._members(area), size=size)
+            node = self._ranges[area] = Node("range", self._members(area), size=area.size)
         return node
 
     def _members(self, area: Area) -> list[Node]:
@@ -165,8 +165,10 @@ def inputs_first(roots: Iterable[Node]) -> list[Node]:
         for part in parts:
             if part not in seen:
                 seen.add(part)
-                stack.append((part, iter(part.parts)))
-                break
+                if part.parts:
+                    stack.append((part, iter(part.parts)))
+                    break
+                order.append(part)
         else:
             stack.pop()
             if node:

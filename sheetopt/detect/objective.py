@@ -1,6 +1,8 @@
 """Which formula is the objective, and whether more of it is better."""
 
 import heapq
+from collections import Counter
+from itertools import islice
 from typing import NamedTuple
 
 from sheetopt.detect import words
@@ -53,10 +55,10 @@ def find_objective(layout: Layout, graph: Graph, sheet: int, sides: list[Node]) 
     }
     ranked = sorted(formulas, key=lambda node: (-points[node], -weight[node], node.cell))
     numeric = (node for node in ranked if not isinstance(layout.shown(node.cell), str | bool))
-    shortlist = [node for node, _ in zip(numeric, range(_SHORTLIST), strict=False)]
+    shortlist = list(islice(numeric, _SHORTLIST))
     if not shortlist:
         return None
-    shared = {node: _shared_inputs(node, constrained) for node in shortlist}
+    shared = _shared_inputs(graph, shortlist, constrained)
     most = max(*shared.values(), 1)
     best = max(shortlist, key=lambda node: points[node] + 3 * shared[node] / most)
     return _described(layout, best.cell) if points[best] > 0 else None
@@ -73,11 +75,19 @@ def _weights(graph: Graph, constrained: set[Node]) -> dict[Node, float]:
     return weight
 
 
-def _shared_inputs(node: Node, constrained: set[Node]) -> int:
-    return sum(
-        part in constrained if constrained else part.kind == "input"
-        for part in inputs_first([node])
-    )
+def _shared_inputs(graph: Graph, shortlist: list[Node], constrained: set[Node]) -> dict[Node, int]:
+    """Exactly what `_weights` estimates. One pass serves them all, with a bit for each."""
+    feeds = {node: 1 << at for at, node in enumerate(shortlist)}
+    for node in reversed(graph.order):
+        if bits := feeds.get(node):
+            for part in node.parts:
+                feeds[part] = feeds.get(part, 0) | bits
+    inputs = constrained or (node for node in feeds if node.kind == "input")
+    counts = Counter(feeds.get(node, 0) for node in inputs)
+    return {
+        node: sum(count for bits, count in counts.items() if bits >> at & 1)
+        for at, node in enumerate(shortlist)
+    }
 
 
 def _worth(*labels: str) -> float:

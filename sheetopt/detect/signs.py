@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sheetopt.detect.layout import UNREADABLE, Layout
 from sheetopt.formula import syntax
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, ROW_STEP, Cell, locate
+from sheetopt.workbook.book import Formula
 
 _SPELLINGS = {
     "<=": "<= =< ≤ ≦ ⩽ < ＜＝ atmost",  # noqa: RUF001
@@ -51,7 +52,7 @@ def _texts(layout: Layout, sheet: int) -> Iterator[tuple[Cell, str]]:
         stored = grid.results.get(cell)
         if type(stored) is str:
             yield cell, stored
-        elif not formula.text.strip("<>="):  # a sign that a script wrote as if it were a formula
+        elif _is_bare_sign(formula):
             yield cell, f"={formula.text}"
         elif '"' in formula.text and any(text in formula.text for text in quoted):
             yield cell, str(layout.shown(cell))
@@ -84,7 +85,12 @@ def _is_text(layout: Layout, cell: Cell) -> bool:
     stored = layout.book.grid_of(cell).results.get(cell)
     if stored is None and '"' in formula.text:
         return type(layout.shown(cell)) is str
-    return type(stored) is str or not formula.text.strip("<>=")
+    return type(stored) is str or _is_bare_sign(formula)
+
+
+def _is_bare_sign(formula: Formula) -> bool:
+    """One that a script wrote as if it were a formula. A data table has no text either."""
+    return not formula.text.strip("<>=") and not formula.table_inputs
 
 
 def _plausibility(layout: Layout, sign: Sign) -> tuple[int, bool, int]:

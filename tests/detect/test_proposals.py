@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 import pytest
+from openpyxl.worksheet.formula import DataTableFormula
 
 import sheetopt
 from sheetopt.detect import propose
@@ -68,6 +69,11 @@ TRANSPORT = grid(
     [],
     ["Total cost", "=SUMPRODUCT(B2:C3,B5:C6)"],
 )
+
+
+def test_a_data_table_is_no_equals_sign(path):
+    table = {"A11": 5, "B11": DataTableFormula("B11", r1="F6"), "C11": "=B4"}
+    assert proposal(path, MIX | table).flags.constraints == "Plan!D6:D8<=Plan!F6:F8"
 
 
 def test_product_mix_is_spelled_compactly_and_explained(path):
