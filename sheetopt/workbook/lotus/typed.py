@@ -33,6 +33,7 @@ _TOKEN = re.compile(
     | (?P<range>(?P<first>{_CORNER})(?:(?:\.\.?|:)(?P<last>{_CORNER}))?(?![\w.]))
     | (?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:E[-+]?[0-9]++)?%?)
     | (?P<name>\$?[^\W\d][\w.]*+)
+    | (?P<other>(?s:.+))
     )""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -67,20 +68,12 @@ def excel_text(text: str, book: Workbook, cell: Cell) -> str:
     return result
 
 
-def _tokens(text: str) -> Iterator[re.Match[str]]:
-    at = 0
-    while at < len(text):
-        token = _TOKEN.match(text, at)
-        if not token:
-            raise Unreadable(f"cannot be read from {text[at : at + 20].strip()!r} on")
-        yield token
-        at = token.end()
-
-
 class _Parser:
     def __init__(self, text: str, book: Workbook, sheet: int) -> None:
         self._book, self._sheet = book, sheet
-        self._tokens = list(_tokens(text.strip()))
+        self._tokens = list(_TOKEN.finditer(text.strip()))
+        if rest := self._tokens and self._tokens[-1]["other"]:
+            raise Unreadable(f"cannot be read from {rest[:20].strip()!r} on")
         self._symbols = [(token["operator"] or "").upper() for token in self._tokens] + ["end"]
         self._at = 0
 
