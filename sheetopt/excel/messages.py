@@ -89,7 +89,7 @@ def tally_text(tally: Tally) -> str:
     )
 
 
-def sweep_text(scenarios: list[Scenario], remark: str, warnings: list[str]) -> str:
+def scenarios_text(scenarios: list[Scenario], remark: str, warnings: list[str]) -> str:
     return "\n\n".join(filter(None, [*summary(scenarios), remark, _notes(warnings)]))
 
 

@@ -16,10 +16,12 @@ from sheetopt.workbook.additions import REPORT_MARK, Look, NewCell, NewSheet, ea
 from sheetopt.workbook.address import Area, Cell, a1, cell_at
 from sheetopt.workbook.book import Workbook, sheet_prefix
 from sheetopt.workbook.designs import DESIGNS, Design
+from sheetopt.workbook.number_formats import shows_numbers, with_decimals
 from sheetopt.workbook.values import Constant
 
 # Each of these is a call to Excel. Past this many of a kind, the rest of a long report stays plain.
 _MOST_TOUCHES = 200
+_GENERAL = "General"
 
 
 def refuse_unwritable(live: Live, book: Workbook, model: str, kinds: set[str]) -> None:
@@ -129,10 +131,11 @@ def _format_numbers(live: Live, book: Workbook, sheet: xlwings.Sheet, report: Ne
     codes = _number_formats(live, book, rectangles(likes.values()))
     by_code = defaultdict(list)
     for cell, like in likes.items():
-        by_code[codes.get(like)].append(cell)
-    for code in by_code.keys() - {None, "General", "@"}:
-        for area in rectangles(by_code[code])[:_MOST_TOUCHES]:
-            sheet.range(area.a1()).number_format = code
+        by_code[codes.get(like, _GENERAL), report.at(cell).decimals].append(cell)
+    for (code, decimals), cells in by_code.items():
+        if code != _GENERAL and shows_numbers(code):
+            for area in rectangles(cells)[:_MOST_TOUCHES]:
+                sheet.range(area.a1()).number_format = with_decimals(code, decimals)
 
 
 def _number_formats(live: Live, book: Workbook, areas: list[Area]) -> dict[Cell, str]:

@@ -7,7 +7,7 @@ from sheetopt.detect.spelling import spell_cells
 from sheetopt.errors import SheetoptError
 from sheetopt.excel import drift, new_sheets, selection
 from sheetopt.excel.live import Live
-from sheetopt.excel.messages import FINISHING, NONE, reword, sweep_text, tally_text
+from sheetopt.excel.messages import FINISHING, NONE, reword, scenarios_text, tally_text
 from sheetopt.excel.snapshot import calculated_snapshot, snapshot
 from sheetopt.job import Job
 from sheetopt.report.labels import Labels
@@ -54,7 +54,7 @@ def solve(live: Live) -> str:
     notes = [*_changes(job.book, now, plan, declaration), *sweep_notes(scenarios)]
     new_sheets.refuse_unwritable(live, now, model, {SCENARIOS})
     remark = new_sheets.add(live, now, [sweep_sheet(now, scenarios, notes)])
-    return sweep_text(scenarios, f"{remark} The model's own cells are as they were.", notes)
+    return scenarios_text(scenarios, f"{remark} The model's own cells are as they were.", notes)
 
 
 def _plan(live: Live, job: Job, declaration: Declaration) -> Plan:

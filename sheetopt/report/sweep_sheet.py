@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from sheetopt.report.document import HEADLINES, Link
+from sheetopt.report.document import HEADLINES, Entry, Link
 from sheetopt.report.sheets import NUMBER_WIDTH, empty_sheet, new_cell, opening, width_for
 from sheetopt.report.sweep import Scenario
 from sheetopt.report.sweep_columns import Column, Columns, columns_of
@@ -21,6 +21,8 @@ _NOT_LIVE = (
 )
 _CHART_WIDTH, _CHART_ROWS = 480, 18
 _LONGEST_TITLE = 120  # which even in emoji is within the 255 characters that Excel takes
+_LONGEST_HEADING = 15
+_MOST_FINDINGS = 2
 _TIE = 1e-9
 
 _Rows = list[list[NewCell]]
@@ -33,7 +35,7 @@ def sweep_sheet(
     columns = columns_of(scenarios)
     table = _table(scenarios, columns)
     plot = plot_of(columns, has_target=scenarios[0].sense == "target")
-    widths = [width_for([column.cell or "", *column.entries]) for column in table]
+    widths = list(map(_width, table))
     if plot and plot.by and len(plot.series) + 1 >= len(table):  # its table reaches the last column
         widths[-1:] = [NUMBER_WIDTH] * (len(plot.series) + 2 - len(table))
     remarks = [*_NOT_LIVE, *(f"Note: {note}" for note in notes)]
@@ -87,13 +89,27 @@ def _best(scenarios: Sequence[Scenario]) -> list[int]:
 
 def _table(scenarios: Sequence[Scenario], columns: Columns) -> list[Column]:
     statuses = Column("Status", None, list(map(_status, scenarios)))
-    remarks = ["" if s.status == "optimal" else " ".join(s.message.split()) for s in scenarios]
+    remarks = list(map(_remark, scenarios))
     return [
         *(columns.names, *columns.inputs, statuses),
         *([columns.objective] if columns.objective else []),
         *columns.watched,
         *([Column("Remark", None, remarks)] if any(remarks) else []),
     ]
+
+
+def _remark(scenario: Scenario) -> str:
+    if scenario.status == "optimal":
+        return ""
+    found = [f.text for f in scenario.findings if f.kind in ("change", "runaway")]
+    more = ["...and more."] * (len(found) > _MOST_FINDINGS)
+    lead = ["For an answer:"] * (bool(found) and scenario.status == "infeasible")
+    return " ".join(" ".join([scenario.message, *lead, *found[:_MOST_FINDINGS], *more]).split())
+
+
+def _width(column: Column) -> float:
+    """A long title wraps."""
+    return width_for([column.title[:_LONGEST_HEADING], column.cell or "", *column.entries])
 
 
 def _heading_look(column: Column) -> Look:
@@ -115,7 +131,13 @@ def _body(
 ) -> Iterator[list[NewCell]]:
     marked = set(marked)
     for number, row in enumerate(zip(*(column.entries for column in table), strict=True)):
-        yield [new_cell(book, entry, "marked" if number in marked else "body") for entry in row]
+        look: Look = "marked" if number in marked else "body"
+        yield [_cell(book, *each, look) for each in zip(table, row, strict=True)]
+
+
+def _cell(book: Workbook, column: Column, entry: Entry, look: Look) -> NewCell:
+    cell = new_cell(book, entry, look)
+    return cell._replace(decimals=column.decimals) if column.decimals else cell
 
 
 def _in_table(plot: Plot, table: list[Column], top: int) -> tuple[Area, Area, Area] | None:
@@ -129,8 +151,8 @@ def _in_table(plot: Plot, table: list[Column], top: int) -> tuple[Area, Area, Ar
 
 def _in_own_table(book: Workbook, plot: Plot, rows: _Rows) -> tuple[Area, Area, Area]:
     """The same, in a table that is added to the rows."""
-    names = plot.by.entries if plot.by else [plot.y.title]
-    headings = [new_cell(book, name, "number heading") for name in names]
+    names = plot.by or Column("", None, [plot.y.title])
+    headings = [_cell(book, names, name, "number heading") for name in names.entries]
     rows += [[], [NewCell(plot.title, "section")]]
     top, width = len(rows), len(plot.series)
     rows += [[NewCell(plot.x.title, _heading_look(plot.x)), *headings]]

@@ -23,6 +23,7 @@ class NewCell(NamedTuple):
     look: Look = "plain"
     like: Cell | None = None  # the cell whose number format it takes
     link: Cell | None = None  # the cell that a click on it goes to
+    decimals: int = 0  # of the value, which must show even if that format would round them away
 
 
 class NewChart(NamedTuple):

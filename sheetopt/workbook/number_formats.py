@@ -1,4 +1,6 @@
-"""The number formats that a workbook refers to by number, without spelling them out."""
+"""Number formats: those that a workbook only refers to by number, and how to widen one."""
+
+import re
 
 BUILT_IN_FORMATS = {
     **dict(enumerate(("General", "0", "0.00", "#,##0", "#,##0.00"))),
@@ -15,3 +17,28 @@ BUILT_IN_FORMATS = {
     **dict(enumerate(("#,##0", '"$"#,##0', "#,##0.00", '"$"#,##0.00'), 41)),
     **dict(enumerate(("mm:ss", "[h]:mm:ss", "mm:ss.0", "##0.0E+0", "@"), 45)),
 }
+_LITERAL = r'"[^"]*"|[\\_*].|\[[^\]]*\]'
+_DIGITS = re.compile(rf"{_LITERAL}|([#0,]*[#0])(?:\.([0#?]*))?")
+# A fraction, an exponent, a time, or a number shown in thousands.
+_UNUSUAL = re.compile(r"[/ehs]|[#0],+(?![#0,])", re.IGNORECASE)
+
+
+def shows_numbers(code: str) -> bool:
+    return bool(code.strip("; ")) and "@" not in _symbols(code).partition(";")[0]
+
+
+def with_decimals(code: str, decimals: int) -> str:
+    """The format with enough places for a number of so many decimals. An unusual one stays."""
+    symbols = _symbols(code)
+    places = decimals - 2 * ("%" in symbols)
+
+    def widened(found: re.Match[str]) -> str:
+        if not found[1] or len(found[2] or "") >= places:
+            return found[0]
+        return f"{found[1]}.{'0' * places}"
+
+    return code if _UNUSUAL.search(symbols) else _DIGITS.sub(widened, code)
+
+
+def _symbols(code: str) -> str:
+    return re.sub(_LITERAL, "", code)

@@ -160,6 +160,12 @@ def test_a_model_that_is_renamed_meanwhile_is_reported(excel, book):
     assert "Sheet1" in excel.press("scenarios", "C3", "1,2", "none") and not excel.app.writes
 
 
+def test_the_values_tried_are_not_rounded_by_their_cells_format(excel, book):
+    excel.open(book(CELLS, NAMES)).cells("C3").number_format = "0.0"
+    excel.press("scenarios", "C3", "1:2:0.25", "none")
+    assert table(results(excel))[2][1].number_format == "0.00"
+
+
 def test_a_label_that_looks_like_a_formula_stays_text_in_the_chart(excel, book):
     excel.open(book(CELLS, NAMES))["A2"] = "'=Profit"
     excel.press("scenarios", "C3", "1,2", "none")

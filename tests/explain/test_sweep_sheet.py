@@ -108,6 +108,23 @@ def test_the_best_are_marked(results, sense, objectives, best):
     assert sheet["A3"].value.startswith("Best") == bool(best)
 
 
+@pytest.mark.parametrize(
+    ("shares", "shown"),
+    [((0.05, 0.06), "0%"), ((0.05, 0.0525, 0.1 + 0.2), "0.00%"), ((1 / 3, 1 / 3 + 0.001), "0.0%")],
+)
+def test_the_values_tried_are_not_rounded_by_their_cells_format(results, shares, shown):
+    sheet = results([scenario([share], 1.0) for share in shares])
+    assert {row[1].number_format for row in table(sheet)[2:]} == {shown}
+    assert sheet._charts[0].x_axis.number_format.formatCode == shown
+
+
+def test_an_infeasible_scenario_says_what_would_give_an_answer(model):
+    path = sheetopt.sweep(model, {"C4": [-1, 1]}, workers=1).output
+    assert table(openpyxl.load_workbook(path)["Scenarios"])[2][-1].value.endswith(
+        "For an answer: Raise Demand (C4) from -1 to 0."
+    )
+
+
 def test_values_out_of_order_are_joined_in_order(results):
     sheet = results([scenario([x, 7], 10.0 * x) for x in (5, 1, 3, 1)])
     assert [row[1] for row in values(table(sheet))[2:]] == [5, 1, 3, 1]

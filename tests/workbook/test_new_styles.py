@@ -52,3 +52,31 @@ def test_a_workbook_full_of_styles_gets_no_more(tmp_path, monkeypatch):
     path = added(raw_book(tmp_path, "", styles=f"<cellXfs>{'<xf/>' * 50}</cellXfs>"), report())
     assert_sound(path)
     assert len(fromstring(parts(path)[STYLES]).find("{*}cellXfs")) == 50
+
+
+@pytest.mark.filterwarnings("ignore:Workbook contains no default style")
+@pytest.mark.parametrize(
+    ("formats", "used", "shown"),
+    [
+        ("", 9, "0.0%"),
+        ('<numFmts count="0"/>', 3, "#,##0.000"),
+        (
+            '<numFmts count="1"><numFmt numFmtId="164" formatCode="0 \\k"/></numFmts>',
+            164,
+            "0.000 \\k",
+        ),
+        ("", 5, "General"),  # the reader's own currency, which must not turn into dollars
+    ],
+)
+def test_a_format_that_would_round_is_added_once_with_more_places(tmp_path, formats, used, shown):
+    rule = '<dxfs count="1"><dxf><numFmt numFmtId="165" formatCode="0"/></dxf></dxfs>'
+    styles = f'{formats}<cellXfs><xf/><xf numFmtId="{used}"/></cellXfs>{rule}'
+    row = [NewCell(0.125, like=0, decimals=3), NewCell(0.125, like=0)]
+    once = added(
+        raw_book(tmp_path, '<row r="1"><c r="A1" s="1"/></row>', styles=styles), report(row)
+    )
+    assert_sound(once)
+    book = openpyxl.load_workbook(once)
+    assert [c.number_format for c in book["Report"][1]] == [shown, book["S"]["A1"].number_format]
+    assert parts(once)[STYLES].count(b'numFmtId="165"') == 1
+    assert parts(added(once, report(row, replaces=1)))[STYLES] == parts(once)[STYLES]

@@ -10,7 +10,7 @@ from functools import cache, cached_property, partial
 from itertools import count
 
 from sheetopt.errors import SheetoptError
-from sheetopt.workbook.additions import REPORT_MARK, Additions, NewSheet
+from sheetopt.workbook.additions import REPORT_MARK, Additions, NewCell, NewSheet
 from sheetopt.workbook.address import SHEET_STEP, Cell
 from sheetopt.workbook.book import DefinedName, Workbook
 from sheetopt.workbook.xlsx import old_sheet
@@ -88,13 +88,14 @@ class Adder:
         style = partial(style_of, styles=self._styles, is_strict=self._draft.is_strict)
         return SheetWriter(names, style, self._number_format, self._styles.font_size)
 
-    def _number_format(self, cell: Cell) -> int:
-        if (number := cell // SHEET_STEP) not in self._parts:
+    def _number_format(self, like: Cell | None, decimals: int) -> int:
+        if like is None or (number := like // SHEET_STEP) not in self._parts:
             return GENERAL
-        return self._styles.number_format(self._cell_styles(number).of(cell))
+        own = self._styles.number_format(self._cell_styles(number).of(like))
+        return self._styles.with_decimals(own, decimals) if decimals else own
 
-    def _format_code(self, cell: Cell) -> str:
-        return self._styles.format_code(self._number_format(cell))
+    def _format_code(self, cell: NewCell) -> str:
+        return self._styles.format_code(self._number_format(cell.like, cell.decimals))
 
     def _document(self, part: str, sheet: NewSheet, contents: str) -> str:
         """The sheet's whole XML. Its chart, if it has one, goes into the package."""

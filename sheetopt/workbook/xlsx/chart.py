@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import cycle
 
-from sheetopt.workbook.additions import NewChart, NewSheet
-from sheetopt.workbook.address import Area, Cell
+from sheetopt.workbook.additions import NewCell, NewChart, NewSheet
+from sheetopt.workbook.address import Area
 from sheetopt.workbook.book import sheet_prefix
 from sheetopt.workbook.designs import CHART_COLOURS, GREY, LIGHT_RULE, RULE, marker_size
 from sheetopt.workbook.xlsx.markup import quoted
@@ -34,8 +34,9 @@ def _title(text: str, points: int, turn: str = "") -> str:
 
 
 class ChartWriter:
-    def __init__(self, sheet: NewSheet, chart: NewChart, format_of: Callable[[Cell], str]) -> None:
-        """`format_of` gives the number format of a cell of the workbook."""
+    def __init__(
+        self, sheet: NewSheet, chart: NewChart, format_of: Callable[[NewCell], str]
+    ) -> None:
         self._sheet, self._chart, self._format_of = sheet, chart, format_of
 
     def contents(self) -> str:
@@ -103,8 +104,7 @@ class ChartWriter:
         return _axis_start(_Y_AXIS, "l") + grid + title + end
 
     def _format(self, area: Area) -> str:
-        like = self._sheet.at(area.first).like
-        return encode_controls("General" if like is None else self._format_of(like))
+        return self._format_of(self._sheet.at(area.first))
 
     def _reference(self, area: Area, as_text: bool = False) -> str:
         values = [self._sheet.at(cell).value for cell in area.cells()]

@@ -11,7 +11,6 @@ from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, SHEET_STEP, Cell, a
 from sheetopt.workbook.xlsx.looks import Appearance
 from sheetopt.workbook.xlsx.markup import quoted
 from sheetopt.workbook.xlsx.row_heights import RowHeights
-from sheetopt.workbook.xlsx.styles import GENERAL
 from sheetopt.workbook.xlsx.text import encode_controls, escape, excel_length
 
 MAX_LINKS = 20_000  # Excel repairs a sheet with over 65,530, and the user may add their own
@@ -30,7 +29,7 @@ class SheetWriter:
         self,
         sheet_names: Sequence[str],
         style_of: Callable[[Appearance], int],
-        number_format_of: Callable[[Cell], int],
+        number_format_of: Callable[[Cell | None, int], int],
         font_size: float,
     ) -> None:
         self._font_size = font_size
@@ -84,18 +83,18 @@ class SheetWriter:
         return "".join(spelt)
 
     def _cell(self, address: str, cell: NewCell) -> str:
-        value, look, like, link = cell
+        value, look, like, link, decimals = cell
         if value is None or value == "":  # even empty text would stop its neighbour running on
             if look == "plain":
                 return ""
             # A chart's axis takes the format of its first cell, blank or not.
-            kept = None if like is None else self._number_format_of(like)
+            kept = None if like is None else self._number_format_of(like, decimals)
             return f'<c r="{address}" s="{self._style(look, False, False, kept)}"/>'
         is_link = link is not None and self._add_link(address, link)
         if isinstance(value, str):
             style = self._style(look, is_link, value.startswith(_NEEDS_QUOTE), None)
             return f'<c r="{address}" s="{style}" t="inlineStr"><is>{spell_text(value)}</is></c>'
-        number_format = GENERAL if like is None else self._number_format_of(like)
+        number_format = self._number_format_of(like, decimals)
         style = self._style(look, is_link, False, number_format)
         if math.isfinite(value):
             return f'<c r="{address}" s="{style}"><v>{float(value) + 0.0!r}</v></c>'

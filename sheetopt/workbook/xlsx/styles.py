@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Hashable
+from itertools import count
 
-from sheetopt.workbook.number_formats import BUILT_IN_FORMATS
+from sheetopt.workbook.number_formats import BUILT_IN_FORMATS, shows_numbers, with_decimals
 from sheetopt.workbook.xlsx.draft import Draft
-from sheetopt.workbook.xlsx.markup import Node, Splice, outline, spliced
+from sheetopt.workbook.xlsx.markup import Node, Splice, outline, quoted, spliced
 
 GENERAL = 0
 MAX_STYLES = 64_000  # Excel repairs a file with many more
 _TEXT_FORMAT = 49
 _FIRST_CUSTOM_FORMAT = 164
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_MAX_CUSTOM_FORMATS = 200  # Excel's limit is a little more, by language
+_FORMAT_ID = re.compile(r"""numFmtId\s*=\s*["']([0-9]{1,5})["']""")
 _SIZE = re.compile(r"[1-9][0-9]?(?:\.[0-9]*)?")
 _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs")
 _PLAIN = 'numFmtId="0" fontId="0" fillId="0" borderId="0"'
@@ -46,12 +48,12 @@ class StyleList:
         return self._places.get(meaning, 0)
 
     def splices(self) -> list[Splice]:
-        added, count = "".join(self._added), str(len(self.entries))
+        added, total = "".join(self._added), str(len(self.entries))
         if not added:
             return []
         if self._node:
-            return [*self._node.update("count", count), self._node.append(added)]
-        whole = f'<{self._name} count="{count}">{added}</{self._name}>'
+            return [*self._node.update("count", total), self._node.append(added)]
+        whole = f'<{self._name} count="{total}">{added}</{self._name}>'
         return [self._root.insert(whole, _ORDER[: _ORDER.index(self._name)])]
 
 
@@ -68,7 +70,8 @@ class Styles:
         self.borders = StyleList(root, "borders", "border", _FIRST_ENTRIES["border"])
         self._bases = StyleList(root, "cellStyleXfs", "xf", _FIRST_ENTRIES["base"])
         self.cells = StyleList(root, "cellXfs", "xf", _FIRST_ENTRIES["xf"])
-        formats = [e.attributes for node in root.all("numFmts") for e in node.all("numFmt")]
+        self._formats = StyleList(root, "numFmts", "numFmt", [])
+        formats = [entry.attributes for entry in self._formats.entries]
         self._codes = {entry.get("numFmtId"): entry.get("formatCode", "") for entry in formats}
 
     def number_format(self, style: int) -> int:
@@ -78,9 +81,28 @@ class Styles:
         if not stored.isdecimal():
             return GENERAL
         if stored in self._codes:
-            return int(stored) if _shows_numbers(self._codes[stored]) else GENERAL
+            return int(stored) if shows_numbers(self._codes[stored]) else GENERAL
         built_in = int(stored) < _FIRST_CUSTOM_FORMAT and int(stored) != _TEXT_FORMAT
         return int(stored) if built_in else GENERAL
+
+    def with_decimals(self, number_format: int, decimals: int) -> int:
+        """The id of this format with enough places, or else General, which shows them too."""
+        old = self.format_code(number_format)
+        if (code := with_decimals(old, decimals)) == old:
+            return number_format
+        if "$" in old and str(number_format) not in self._codes:  # it is the reader's own currency
+            return GENERAL
+        for stored, known in self._codes.items():
+            if known == code and stored and stored.isdecimal():
+                return int(stored)
+        return self._add_format(code) if len(self._codes) < _MAX_CUSTOM_FORMATS else GENERAL
+
+    def _add_format(self, code: str) -> int:
+        taken = {*_FORMAT_ID.findall(self._text), *self._codes}  # conditional formats have some
+        new = next(n for n in count(_FIRST_CUSTOM_FORMAT) if str(n) not in taken)
+        self._formats.place_of(f'<numFmt numFmtId="{new}" formatCode={quoted(code)}/>')
+        self._codes[str(new)] = code
+        return new
 
     def format_code(self, number_format: int) -> str:
         """The text of the number format with this id."""
@@ -101,7 +123,7 @@ class Styles:
         return node.attributes.get("val", default) if node else default
 
     def save(self) -> None:
-        lists = (self.fonts, self.fills, self.borders, self._bases, self.cells)
+        lists = (self._formats, self.fonts, self.fills, self.borders, self._bases, self.cells)
         if splices := [splice for entries in lists for splice in entries.splices()]:
             self._draft.changes[self._part] = spliced(self._text, splices)
 
@@ -121,7 +143,3 @@ def _styles_part(draft: Draft) -> str:
 def _meaning(node: Node) -> Hashable:
     """The same for two entries that differ only in prefixes, spacing and attribute order."""
     return node.name, frozenset(node.attributes.items()), tuple(map(_meaning, node.children))
-
-
-def _shows_numbers(code: str) -> bool:
-    return bool(code.strip("; ")) and "@" not in _LITERAL.sub("", code).partition(";")[0]
