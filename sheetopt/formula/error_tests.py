@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence, Set
+from contextlib import suppress
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -46,6 +47,9 @@ class _Risk(NamedTuple):
 
     condition: Condition = False
     errors: frozenset[Error] = frozenset()  # those that it might be
+
+
+_UNTESTABLE = _Risk()  # known by its identity
 
 
 def fails(value: Scalar, errors: Set[Error], memo: Memo) -> Condition:
@@ -112,7 +116,12 @@ def _risk(root: Expression, memo: Memo) -> _Risk:
         if waiting := [child for child in children(node) if child not in known]:
             pending += waiting
         elif pending.pop() not in known:
-            known[node] = _combined(node, known)
+            known[node] = _UNTESTABLE
+            if all(known[child] is not _UNTESTABLE for child in children(node)):
+                with suppress(NeedsNumbers):
+                    known[node] = _combined(node, known)
+    if known[root] is _UNTESTABLE:
+        raise NeedsNumbers(_USE)
     return known[root]
 
 

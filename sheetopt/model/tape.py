@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sheetopt.model.model import Floats, Matrix, Model
+from sheetopt.model.model import Floats, Model
 from sheetopt.model.slopes import Links, Slopes
 from sheetopt.model.steps import Steps
 
@@ -36,13 +36,6 @@ class Tape:
         work = self._work(values)
         opaque = work[len(values) : len(values) + len(self._steps.opaque)]
         return self._links.at(work, self._differences(values, opaque))
-
-    def derivatives(self, values: Floats) -> tuple[Floats, Floats]:
-        """The gradient of the cost and the Jacobian of the rows, by the variables."""
-        model = self._model
-        cost = Matrix.from_rows([{c: model.cost[c] for c in np.flatnonzero(model.cost).tolist()}])
-        both = self.slopes(values).dense(cost.above(model.rows))
-        return both[0], both[1:]
 
     def effort(self, points: int) -> float:
         """Roughly the seconds that a batch takes. Unlike a clock it is the same on every run."""

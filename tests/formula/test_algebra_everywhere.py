@@ -37,6 +37,8 @@ EXACT = """
     =1*ISNUMBER(VLOOKUP(A1,C1:D4,2))
     =VLOOKUP(A1,C1:D4,2)+VLOOKUP(A1,C1:D4,2)*(VLOOKUP(A2,C1:D4,2)>A1)
     =IFERROR(VLOOKUP(A1,C1:D4,2,0),50)
+    =XLOOKUP(A1,C1:C4,D1:D4,50)+XLOOKUP(A2,C1:C4,F1:F4,C4,-1)
+    =1*ISTEXT(XLOOKUP(A1,C1:C4,D1:D4,"none"))
     =COUNT(INDEX(C1:E4,MAX(A1,1),0))
     =IF(A1<5,COUNTA(INDEX(C1:E4,MAX(A1,1),0)),0)
     =1*ISNA(VLOOKUP(A1,C1:E4,3,0))
@@ -96,6 +98,19 @@ def test_the_expression_equals_the_sheet(formula):
     for point, value in zip(POINTS, found, strict=True):
         shown = Calculation(book, dict(zip(VARIABLES, point, strict=True)))["Z9"]
         assert same(value, shown) if type(shown) is float else math.isnan(value), (point, shown)
+
+
+@pytest.mark.parametrize(
+    ("formula", "operations"),
+    [
+        ("=INDEX(C1:D4,A1,A2)", ["table"]),
+        ("=2*VLOOKUP(A1,C1:D4,2)+SUM(INDEX(D1:D4,A2))", ["bracket", "select", "select"]),
+        ("=SUM(G1:G2)/COUNT(G1:G2)", ["divide", "divide"]),
+    ],
+)
+def test_blanks_and_errors_cost_nothing_where_they_cannot_matter(formula, operations):
+    expression = symbolic(workbook(CELLS | {"Z9": formula}), VARIABLES, "Z9")
+    assert sorted(each.operation for each in Flattener([expression], 2).definitions) == operations
 
 
 @pytest.mark.parametrize("formula", lines(REFUSED))

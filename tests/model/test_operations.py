@@ -90,6 +90,11 @@ EDGES = [
 ]
 
 
+def gradient_of(tape, point):
+    """Of the one defined column."""
+    return tape.slopes(point).gradient(np.append(np.zeros(len(point)), 1.0))
+
+
 def tape_of(name, count):
     definition = (name, *[affine({column: 1}) for column in range(count)])
     return Tape(build([0] * count + [1], defined=[definition]))
@@ -110,11 +115,11 @@ def test_partials_match_differences(name, arguments, _):
     tape, point = tape_of(name, len(arguments)), np.array(arguments, float)
     steps = 1e-6 * np.eye(len(point))
     differences = (tape.batch(point + steps) - tape.batch(point - steps))[:, -1] / 2e-6
-    assert tape.derivatives(point)[0] == pytest.approx(differences, rel=1e-7, abs=1e-8)
+    assert gradient_of(tape, point) == pytest.approx(differences, rel=1e-7, abs=1e-8)
 
 
 def test_a_tie_has_one_active_branch():
-    assert tape_of("max", 3).derivatives(np.array([1.0, 4, 4]))[0].tolist() == [0, 1, 0]
+    assert gradient_of(tape_of("max", 3), np.array([1.0, 4, 4])).tolist() == [0, 1, 0]
 
 
 def test_smoothness():

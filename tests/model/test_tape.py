@@ -67,11 +67,9 @@ def test_derivatives_match_differences(seed, rows):
     tape, steps = Tape(model), 1e-6 * np.eye(4)
     changes = (tape.batch(point + steps) - tape.batch(point - steps)) / 2e-6
     by_rows = np.array([model.rows.times(change) for change in changes]).T
-    gradient, jacobian = tape.derivatives(point)
     slopes = tape.slopes(point)
-    for found in (gradient, slopes.gradient(model.cost)):
-        np.testing.assert_allclose(found, changes @ model.cost, atol=1e-6)
-    for found in (jacobian, slopes.sparse(model.rows).toarray()):
+    np.testing.assert_allclose(slopes.gradient(model.cost), changes @ model.cost, atol=1e-6)
+    for found in (slopes.dense(model.rows), slopes.sparse(model.rows).toarray()):
         np.testing.assert_allclose(found, by_rows, atol=1e-6)
 
 
@@ -82,7 +80,7 @@ def test_a_deep_chain():
     tape, point = Tape(model), np.array([1.001])
     slope = pytest.approx(periods * 1.001 ** (periods - 1))
     assert tape.columns(point)[-1] == pytest.approx(1.001**periods)
-    assert tape.derivatives(point)[0][0] == slope
+    assert tape.slopes(point).gradient(model.cost)[0] == slope
     assert tape.slopes(point).sparse(model.rows)[0, 0] == slope
 
 
@@ -94,7 +92,8 @@ def test_a_batch_too_large_for_one_pass():
 
 def test_an_error_in_a_branch_not_taken_leaves_the_derivative_alone():
     defined = [("log", affine({0: 1})), ("if", affine({}), affine({1: 1}), affine({0: 3}))]
-    assert Tape(build([0, 0, 1], defined=defined)).derivatives(np.zeros(1))[0].tolist() == [3]
+    model = build([0, 0, 1], defined=defined)
+    assert Tape(model).slopes(np.zeros(1)).gradient(model.cost).tolist() == [3]
 
 
 def test_opaque_columns_are_differenced_within_bounds():
@@ -106,7 +105,7 @@ def test_opaque_columns_are_differenced_within_bounds():
     model = replace(build([0, 0, 0, 1, 1], defined=defined, lower=[2, -INF]), black_box=black_box)
     tape, point = Tape(model), np.array([2.0, 5.0])
     assert tape.columns(point).tolist() == [2, 5, 4, 16, 10]
-    assert tape.derivatives(point)[0] == pytest.approx([32 + 5, 2], rel=1e-5)
+    assert tape.slopes(point).gradient(model.cost) == pytest.approx([32 + 5, 2], rel=1e-5)
 
 
 def test_importing_does_not_load_scipy():

@@ -9,13 +9,14 @@ from sheetopt.formula import symbolic
 from sheetopt.formula.arrays import Array, Value, positions_by
 from sheetopt.formula.broadcast import exact_key
 from sheetopt.formula.context import Context
+from sheetopt.formula.error_tests import ANY_ERROR, fails
 from sheetopt.formula.faults import Failure, NeedsNumbers
 from sheetopt.formula.functions.criteria import has_wildcards, wildcard_pattern
 from sheetopt.formula.functions.ranges import Rectangle, part_of, rectangle
 from sheetopt.formula.functions.registry import function
 from sheetopt.formula.operators import text_order
-from sheetopt.formula.references import to_array
-from sheetopt.formula.scalars import NUMBERS, SYMBOLS, Choice, Scalar
+from sheetopt.formula.references import contents, to_array
+from sheetopt.formula.scalars import NUMBERS, SYMBOLS, Choice, Scalar, choose
 from sheetopt.model.digits import significant
 from sheetopt.model.expression import UNDEFINED, Expression, Logical, Number, Operation, multiply
 from sheetopt.workbook.address import ROW_STEP, Area
@@ -231,6 +232,13 @@ def xlookup(
         return otherwise if failure.error is Error.NA and otherwise is not None else failure.error
     if not isinstance(found, Expression):
         return part_of(table, None, found) if across else part_of(table, found, None)
-    if otherwise is not None or min(table.rows, table.columns) > 1:
+    if min(table.rows, table.columns) > 1:
         raise NeedsNumbers
-    return _fetch(context, table, found, 0, across)
+    value = _fetch(context, table, found, 0, across)
+    if otherwise is None:
+        return value
+    fallback = contents(context, otherwise)
+    # An error in the key is passed on, and could not be told from a key that is not found.
+    if isinstance(fallback, Array) or fails(key, ANY_ERROR, context.memo) is not False:
+        raise NeedsNumbers
+    return choose(fails(found, ANY_ERROR, context.memo), fallback, value)

@@ -38,7 +38,9 @@ def _ceiling(x: Number) -> Number:
 
 
 def _half_up(x: Number) -> Number:
-    return floor(add(significant(x) if isinstance(x, float) else x, 0.5))
+    if isinstance(x, float):  # the half may be a 16th digit, which `floor` would round again
+        return float(math.floor(significant(x) + 0.5))
+    return floor(add(x, 0.5))
 
 
 def _by_sign(x: Number, positive: Rounder, negative: Rounder) -> Number:
@@ -63,7 +65,7 @@ def _to_digits(rounder: Rounder) -> Callable[[Number, int], Number]:
     return run
 
 
-round_half_up = function("ROUND", "xi")(_to_digits(_half_up))
+function("ROUND", "xi")(_to_digits(_half_up))
 function("ROUNDUP", "xi")(_to_digits(_ceiling))
 function("ROUNDDOWN", "xi")(_to_digits(floor))
 function("TRUNC", "x|i")(_to_digits(floor))
@@ -120,6 +122,8 @@ function("QUOTIENT", "xx")(lambda x, y: _symmetric(floor)(divide(x, y)))
 
 @function("MOD", "xx")
 def mod(x: Number, divisor: Number) -> Scalar:
+    if type(x) is float and type(divisor) is float and x.is_integer() and divisor.is_integer():
+        return x % divisor + 0.0  # exact, where the quotient could need more than 15 digits
     return operators.snapped(operators.subtract(x, multiply(divisor, floor(divide(x, divisor)))), x)
 
 

@@ -135,7 +135,7 @@ def _without_choices(array: Array) -> Array:
 
     if Choice not in array.kinds:
         return array
-    values = [fold(x, number) if isinstance(x, Choice) else x for x in array.values]
+    values: list[Scalar] = [fold(x, number) if isinstance(x, Choice) else x for x in array.values]
     return Array(array.rows, array.columns, values)
 
 
