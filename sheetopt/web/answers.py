@@ -1,6 +1,7 @@
 """A result as the page tells it: how it ended, what changed, and which limits bind."""
 
 import math
+from functools import partial
 from typing import Any
 
 from sheetopt import Constraint, Result
@@ -11,8 +12,9 @@ from sheetopt.web.sheet.cells import Cells, brief
 from sheetopt.web.sheet.marks import areas_of
 from sheetopt.web.tables import report_json
 
-_MOST_BARS = 12  # the reports have the rest
+_MOST_BARS = 8  # the reports have the rest
 _SAME = 1e-9
+_ROUNDING = 1e-3  # so that the objective reads as it does in its cell, cents aside
 
 
 def answer_of(cells: Cells, result: Result, earlier: Result | None) -> dict[str, Any]:
@@ -42,6 +44,7 @@ def answer_of(cells: Cells, result: Result, earlier: Result | None) -> dict[str,
         "changes": _changes(cells, result, earlier),
         "binding": _binding(cells, result),
         "room": _room(cells, result),
+        "priceKind": result.sensitivity_kind,
         "priceNotes": list(map(for_page, result.report_notes.get("sensitivity", []))),
     }
 
@@ -59,12 +62,13 @@ def _objective(cells: Cells, result: Result, earlier: Result | None) -> dict[str
     if cell is None or new is None:
         return None
     old = earlier.objective if earlier else result.original_objective
-    objective = {"cell": cell, "name": result.objective_name, "text": cells.amount(new, cell)}
+    amount = partial(cells.amount, like=cell, within=_ROUNDING)
+    objective = {"cell": cell, "name": result.objective_name, "text": amount(new)}
     if old is None:
         return objective
     if not _differ(old, new):
         return objective | {"change": "Unchanged"}
-    size, start = cells.amount(abs(new - old), cell), cells.amount(old, cell)
+    size, start = amount(abs(new - old)), amount(old)
     return objective | {"change": f"{'Up' if new > old else 'Down'} {size} from {start}"}
 
 
@@ -111,7 +115,6 @@ def _worth(cells: Cells, limit: Constraint) -> dict[str, Any]:
     if price is None:
         return {}
     worth = {"price": price, "worth": f"{'+' * (price > 0)}{brief(price, 4)}"}
-    worth["limitCell"] = limit.limit_cell or ""
     if up is None or down is None or limit.limit is None:
         return worth
     ends = [

@@ -14,14 +14,14 @@ from sheetopt.web.messages import for_page
 from sheetopt.web.sheet.entries import number_entry
 from sheetopt.web.sheet.layout import layout_of
 from sheetopt.web.sheet.looks import Look
-from sheetopt.web.sheet.number_formats import formatted, is_date
+from sheetopt.web.sheet.number_formats import formatted, is_date, is_percentage
 from sheetopt.web.sheet.source import Source
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, Cell, cell_at
 from sheetopt.workbook.values import Error
 
 TILE_ROWS, TILE_COLUMNS = 48, 16
 _LONGEST_SHOWN = 1000
-_AS_GOOD = 5e-4  # how far a cell's format may round a figure in the answer
+_SIX_DIGITS = 1e-6
 _OUTDATED = "sheetopt cannot calculate this cell for the answer. Excel will, on opening the file."
 
 
@@ -95,15 +95,16 @@ class Cells:
             return number_entry(self.evaluator, value, self._source.look(cell))
         return _spelled(value)
 
-    def amount(self, number: float, like: str | None) -> str:
-        """In the format of the cell `like`, unless that would round it too far."""
+    def amount(self, number: float, like: str | None, within: float = _SIX_DIGITS) -> str:
+        """In the format of the cell `like`, unless that would round it by more than this share."""
         code = self._source.look(self.book.cell(like)).number_format if like else "General"
         if code == "General" or is_date(code):
             return brief(number)
         text = formatted(number, code, self.evaluator)
         read = plain_number(text)
-        is_good = read is not None and math.isclose(read, number, rel_tol=_AS_GOOD, abs_tol=1e-9)
-        return text if is_good else brief(number)
+        if read is not None and math.isclose(read, number, rel_tol=within, abs_tol=1e-9):
+            return text
+        return f"{brief(100 * number)}%" if is_percentage(code) else brief(number)
 
 
 def _spelled(value: object) -> str:

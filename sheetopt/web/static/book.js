@@ -11,8 +11,15 @@ let reviewing = null;
 
 export const ask = (action, fields) => askAbout(state.book, action, fields);
 
+// Asks first, if there is work that no download holds.
+export function mayClose() {
+  const { book, run, downloaded } = state;
+  const hasWork = run || ((book?.draft || book?.typedCount > 0) && book.revision !== downloaded);
+  return !hasWork || confirm(`Close ${book.name}? What you did to it here has not been downloaded, and will be lost.`);
+}
+
 export async function open(name, path, body) {
-  if (state.opening) return;
+  if (state.opening || !mayClose()) return;
   update({ opening: name });
   try {
     const book = await request(path, { body });

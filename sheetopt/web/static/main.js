@@ -32,4 +32,4 @@ for (const start of [startNotices, startToolbar, startView, startKeys, startPoin
   start();
 }
 startOpening();
-resume().finally(showScreen).then(() => state.book?.running && follow());
+resume().finally(showScreen).then(() => state.book?.running && follow(state.book));

@@ -5,7 +5,8 @@ import { byId, el, fill } from "./dom.js";
 const notice = byId("notice");
 
 export function tell(...sentences) {
-  fill(notice, sentences.map((sentence) => el("p", {}, sentence)));
+  const dismiss = el("button", { "aria-label": "Dismiss", onclick: () => tell() }, "×");
+  fill(notice, sentences.length > 0 && [el("div", {}, sentences.map((words) => el("p", {}, words))), dismiss]);
 }
 
 // For screen readers only: others can see it happen.

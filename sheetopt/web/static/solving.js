@@ -3,25 +3,31 @@
 import { askAbout, Refusal } from "./api.js";
 import { ask, settled, show } from "./book.js";
 import { byId, el } from "./dom.js";
-import { goTo } from "./grid/navigation.js";
+import { findArea, goTo } from "./grid/navigation.js";
 import { announce, tell } from "./notices.js";
 import { chosenModel, state, update } from "./store.js";
 
 const KEEP_DOWNLOAD_MS = 60_000; // browsers read the file some time after the click
 
-let starting = false;
+const STARTING = { seconds: 0, points: [], starting: true };
 
 export async function solve() {
-  if (starting || state.run) return;
-  starting = true;
+  if (state.run) return;
+  const { book } = state;
+  if (state.review || state.draft) solvableModel(); // refuse at once, if that is already known
+  update({ run: STARTING, pane: "answer" });
   try {
     await settled();
+    if (book.key !== state.book?.key) return;
     await ask("solve", { sheet: solvableModel().sheet, ...options() });
-  } finally {
-    starting = false;
+  } catch (error) {
+    giveUp();
+    throw error;
   }
-  await follow();
+  await follow(book);
 }
+
+const giveUp = () => update({ run: null, pane: state.answer ? "answer" : "model" });
 
 function solvableModel() {
   const model = chosenModel();
@@ -42,28 +48,28 @@ const options = () => ({
 });
 
 // Watch the solve that is under way, to its end.
-export async function follow() {
-  const { book } = state;
+export async function follow(book) {
   const isOpen = () => book.key === state.book?.key;
+  if (!isOpen()) return;
   let progress = { seconds: 0, points: [] };
   update({ run: progress, pane: "answer" });
-  announce("Solving.");
+  announce("Solving. Escape stops it.");
   try {
     while (!(progress = await askAbout(book, "progress")).done && isOpen()) update({ run: progress });
     if (progress.error) throw new Refusal(progress.error);
     await show(await askAbout(book, "state"), { run: null, pane: "answer" });
   } catch (error) {
     if (!isOpen()) return;
-    update({ run: null, pane: state.answer ? "answer" : "model" });
+    giveUp();
     throw error;
   }
   if (isOpen() && state.answer) await present(state.answer);
 }
 
-async function present({ headline, message, objective, marks }) {
+async function present({ headline, message, objective, findings }) {
   announce(`${headline}. ${objective ? `${objective.name} ${objective.text}.` : ""} ${message}`);
-  const [trouble] = [...marks.conflict, ...marks.runaway];
-  if (trouble) await goTo(trouble);
+  const trouble = findings?.[0]?.rows[0].entries[0].cell;
+  if (trouble) await goTo(findArea(trouble));
 }
 
 export const stop = () => ask("stop", { now: Boolean(state.run?.stopping) });
@@ -75,5 +81,6 @@ export async function download() {
   const href = URL.createObjectURL(await ask("download", { revision }));
   el("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_DOWNLOAD_MS);
+  update({ downloaded: revision });
   tell(`Downloaded ${name}, with its reports.`, ...warnings);
 }

@@ -9,6 +9,7 @@ export const NO_BOOK = {
   draft: null, // the model that is being declared
   run: null, // the progress of a solve that is under way
   answer: null,
+  downloaded: null, // the revision that was last downloaded
   pane: "model",
 };
 

@@ -1,8 +1,8 @@
 // The buttons at the top, their shortcuts, and which screen is under them.
 
-import { change, close } from "./book.js";
+import { change, close, mayClose } from "./book.js";
 import { byId, setUsable } from "./dom.js";
-import { download, solve } from "./solving.js";
+import { download, solve, stop } from "./solving.js";
 import { chosenModel, state, update, watch } from "./store.js";
 
 const canUndo = () => state.book?.canUndo && !state.run && !state.draft;
@@ -11,12 +11,12 @@ const undo = () => canUndo() && change("undo");
 
 export function showScreen() {
   const { book } = state;
-  const wasOpen = !byId("work").hidden;
+  const isNew = byId(book ? "work" : "start").hidden;
   for (const id of ["title", "tools", "work"]) byId(id).hidden = !book;
   byId("start").hidden = Boolean(book);
   byId("title").textContent = book?.name ?? "";
   document.title = book ? `${book.name} – sheetopt` : "sheetopt";
-  if (wasOpen !== Boolean(book)) byId(book ? "grid" : "choose").focus();
+  if (isNew) byId(book ? "grid" : "choose").focus();
 }
 
 // A button that looks unusable still answers a press, by saying what comes first.
@@ -28,17 +28,26 @@ function showButtons() {
   setUsable(byId("download"), book?.answer === "current");
 }
 
+function shortcutFor({ key, ctrlKey, metaKey, target }) {
+  const { run } = state;
+  const isTyping = target.matches("input");
+  if (ctrlKey || metaKey) return { Enter: solve, z: !isTyping && undo }[key];
+  return key === "Escape" && !isTyping && run && !run.starting && !run.stopping && stop;
+}
+
 function onShortcut(event) {
-  if (!state.book || !(event.ctrlKey || event.metaKey) || document.querySelector("dialog[open]")) return;
-  const isTyping = event.target.matches("input");
-  const action = { Enter: solve, z: !isTyping && undo }[event.key];
+  const action = state.book && !document.querySelector("dialog[open]") && shortcutFor(event);
   if (!action) return;
   event.preventDefault();
   action();
 }
 
 export function startToolbar() {
-  const actions = { close, undo, download, solve, "show-options": () => byId("options").showModal() };
+  const actions = {
+    undo, download, solve,
+    close: () => mayClose() && close(),
+    "show-options": () => byId("options").showModal(),
+  };
   for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
   for (const closer of document.querySelectorAll("[data-closes]")) {
     closer.addEventListener("click", () => closer.closest("dialog").close());

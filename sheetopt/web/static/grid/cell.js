@@ -6,9 +6,9 @@ import { MARKS } from "./marks.js";
 const PADDING = 9;
 const MARK_WIDTH = 10;
 const MOST_SPILL = 12; // columns of empty cells that text may run across
+const SMALLEST = 0.72; // the share of its size to which a number may shrink
 const USUAL_POINTS = 11;
 const USUAL_PIXELS = 13;
-const SIDES = ["Top", "Right", "Bottom", "Left"];
 const FONT_FAMILY = getComputedStyle(document.body).fontFamily;
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -34,7 +34,8 @@ export function drawCell(sheet, block, marks, muted) {
 
   const words = element.appendChild(document.createElement("span"));
   const isNumber = kind === "number" || kind === "general";
-  words.textContent = isNumber ? fitted(cell, width - PADDING - (marks.length ? MARK_WIDTH : 0)) : text;
+  words.textContent = text;
+  if (isNumber) fit(words, cell, width - PADDING - (marks.length ? MARK_WIDTH : 0));
   if (kind === "text" && !look.wraps && (look.side ?? "left") === "left" && right === column) {
     words.className = "spills";
     words.style.maxWidth = `${roomToSpill(sheet, row, column) - PADDING}px`;
@@ -53,9 +54,11 @@ function paint(style, look, isMarked, muted) {
   if (isMarked) return;
   if (look.ink) style.color = look.ink;
   if (look.fill) style.backgroundColor = muted && isTint(look.fill) ? "var(--wash)" : look.fill;
-  look.edges?.forEach((colour, side) => {
-    if (colour) style[`border${SIDES[side]}`] = `1px solid ${colour}`;
-  });
+  const [top, right, bottom, left] = look.edges ?? [];
+  if (right) style.borderRight = `1px solid ${right}`;
+  if (bottom) style.borderBottom = `1px solid ${bottom}`;
+  // These lie over the neighbours' own edges, so that a shared edge is one line.
+  if (top || left) style.boxShadow = `0 -1px ${top ?? "transparent"}, -1px 0 ${left ?? "transparent"}`;
 }
 
 // A pale colour, which could be taken for one of the model's.
@@ -70,19 +73,24 @@ function roomToSpill(sheet, row, column) {
   return sheet.columns.size(column, last);
 }
 
-// A number that is cut short would read as another, so it is rounded or, as in Excel, hidden.
-function fitted({ text, kind, look }, room) {
+// A number that is cut short would read as another. It is rounded if it has no format, or else
+// made smaller or, as in Excel, hidden.
+function fit(words, { text, kind, look }, room) {
   const pixels = pixelsOf(look);
-  if (text.length * pixels * 0.65 < room) return text;
+  if (text.length * pixels * 0.65 < room) return;
   ruler.font = `${look.bold ? 600 : 400} ${pixels}px ${FONT_FAMILY}`;
-  const fits = (each) => ruler.measureText(each).width <= room;
-  if (fits(text)) return text;
-  return (kind === "general" && roundings(Number(text)).find(fits)) || "###";
+  const share = (each) => room / ruler.measureText(each).width;
+  const choices = [text, ...(kind === "general" ? roundings(text) : [])];
+  const chosen = choices.find((each) => share(each) >= 1) ?? choices.find((each) => share(each) >= SMALLEST);
+  words.textContent = chosen ?? "###";
+  if (chosen && share(chosen) < 1) words.style.fontSize = `${pixels * share(chosen)}px`;
 }
 
-function roundings(number) {
-  const wholeDigits = Math.max(Math.floor(Math.log10(Math.abs(number))) + 1, 1);
-  const digits = [9, 8, 7, 6, 5, 4, 3, 2];
-  const plain = digits.filter((n) => n >= wholeDigits).map((n) => String(Number(number.toPrecision(n))));
-  return [...plain, ...digits.map((n) => number.toExponential(n - 1))].map((text) => text.toUpperCase());
+// To fewer decimal places. Only a number that General writes with an exponent loses other digits.
+function roundings(text) {
+  const number = Number(text);
+  const digits = [9, 8, 7, 6, 5, 4, 3];
+  if (text.includes("E")) return digits.map((n) => number.toExponential(n - 1).toUpperCase());
+  const wholeDigits = Math.floor(Math.log10(Math.abs(number))) + 1;
+  return digits.filter((n) => n >= wholeDigits).map((n) => String(Number(number.toPrecision(n))).toUpperCase());
 }

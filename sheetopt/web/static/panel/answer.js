@@ -9,6 +9,8 @@ import { bars, scaleFor } from "./charts.js";
 import { actions, bullets, callout, cellLink, heading, more } from "./pieces.js";
 import { nextRows, showReports } from "./reports.js";
 
+const PROVISOS = { "integers held": ", with whole numbers and choices held", multipliers: ", for small changes only" };
+
 const link = (address) => cellLink(address, sheetNumber(state.book.sheets, state.answer.sheet));
 
 export function answerView() {
@@ -58,7 +60,7 @@ function changes({ changes, sinceLastSolve }) {
   ];
 }
 
-function binding({ binding, objective, priceNotes }) {
+function binding({ binding, objective, priceKind, priceNotes }) {
   const scale = scaleFor([0, ...binding.rows.map(({ price }) => Math.abs(price ?? 0))]);
   const row = ({ price, worth, range, standing, ...cell }) => [
     line(cell, el("strong", {}, worth ?? standing)),
@@ -67,7 +69,7 @@ function binding({ binding, objective, priceNotes }) {
   const isPriced = binding.rows.some(({ worth }) => worth);
   return binding.of > 0 && [
     heading("Limits that bind", "binding", tally(binding, "constraint")),
-    isPriced && note(`Worth: the change in ${objective.name || "the objective"} for each 1 added to the limit's right side.`),
+    isPriced && note(`Worth: the change in ${objective.name || "the objective"} for each 1 added to the limit's right side${PROVISOS[priceKind] ?? ""}.`),
     chart("Limits that bind", binding.rows.map(row)),
     rest(binding),
     priceNotes.map((words) => note(words)),

@@ -25,6 +25,7 @@ export function edit(draft) {
 function set(part, key, value) {
   (part ?? state.draft)[key] = value;
   update({ draft: { ...state.draft } });
+  fill(byId("draft-fault"));
 }
 
 function choice(label, choices, chosen, choose) {

@@ -14,7 +14,7 @@ export const progressView = () => [
   el("div", { id: "search" }),
 ];
 
-export function showProgress({ seconds, points, stopping }) {
+export function showProgress({ seconds, points, starting, stopping }) {
   const [, best = null, bound = null] = points.at(-1) ?? [];
   const gap = best && bound !== null ? Math.abs((best - bound) / best) : null;
   const texts = {
@@ -28,6 +28,7 @@ export function showProgress({ seconds, points, stopping }) {
       : "Stop keeps the best answer found so far.",
   };
   for (const [id, text] of Object.entries(texts)) if (byId(id).textContent !== text) byId(id).textContent = text;
+  byId("stop").disabled = Boolean(starting);
   const chart = searchChart(points);
   fill(byId("search"), chart && [chart, note("No answer can be better than the bound. When the two meet, the answer is proven best.")]);
 }
