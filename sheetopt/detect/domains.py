@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from sheetopt.detect import words
 from sheetopt.detect.layout import Layout
-from sheetopt.detect.spelling import rectangles
 from sheetopt.workbook.address import ROW_STEP, Area, Cell
+from sheetopt.workbook.rectangles import rectangles
 
 _REACH = 2
 

@@ -17,12 +17,13 @@ from sheetopt.detect.signs import (
     sides_of,
     signed_limits,
 )
-from sheetopt.detect.spelling import rectangles, spell_cells, spell_comparisons
+from sheetopt.detect.spelling import spell_comparisons
 from sheetopt.detect.unsigned import UnsignedLimits
 from sheetopt.detect.variables import find_variables
 from sheetopt.formula.evaluator import Evaluator
 from sheetopt.wording import listing
 from sheetopt.workbook.address import Cell
+from sheetopt.workbook.rectangles import rectangles, spell_cells
 
 _MODEL_WORDS = (words.MAXIMISE, words.MINIMISE, words.OBJECTIVE, words.CONSTRAINT, words.VARIABLE)
 _MOST_FORMULAS_WITHOUT_A_HINT = 5000  # beyond this, a heading such as Stock is not worth a search

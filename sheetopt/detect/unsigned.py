@@ -7,8 +7,8 @@ from itertools import islice
 from sheetopt.detect import words
 from sheetopt.detect.layout import Layout
 from sheetopt.detect.signs import Comparison
-from sheetopt.detect.spelling import rectangles
 from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, locate
+from sheetopt.workbook.rectangles import rectangles
 
 _FARTHEST_NEIGHBOUR = 2
 _MOST_LINES = 100  # more rows labelled as limits than this are a table of data

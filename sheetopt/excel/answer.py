@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 
 from sheetopt.declaration.declaration import Declaration
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.excel import previous
 from sheetopt.excel.cells import read_values, write_values
@@ -15,6 +14,7 @@ from sheetopt.job import Job
 from sheetopt.translate.verify import RELATIVE_TOLERANCE
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.book import Workbook
+from sheetopt.workbook.rectangles import rectangles
 from sheetopt.workbook.values import Constant
 
 _ROUNDING = 1e-12  # of the model's largest number, which is left over when such numbers cancel

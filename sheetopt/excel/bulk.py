@@ -6,7 +6,6 @@ from functools import partial
 
 import xlwings
 
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.excel.cells import read_area, values_in
 from sheetopt.excel.native import native
@@ -14,6 +13,7 @@ from sheetopt.formula.faults import Unsupported
 from sheetopt.formula.tokens import tokenize
 from sheetopt.workbook.address import ROW_STEP, Area, Cell, a1
 from sheetopt.workbook.book import DefinedName, Formula, Grid, Sheet, Table, Workbook
+from sheetopt.workbook.rectangles import rectangles
 from sheetopt.workbook.values import Error
 
 SAVE_AS = "Save the workbook as .xlsx, without a password, and try again."

@@ -5,11 +5,11 @@ from typing import Any
 
 import xlwings
 
-from sheetopt.detect.spelling import rectangles
 from sheetopt.excel.live import Live
 from sheetopt.excel.native import native
 from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import Workbook
+from sheetopt.workbook.rectangles import rectangles
 from sheetopt.workbook.values import Constant, Error
 
 _MOST_CELLS = 20_000  # in one call, so that macOS does not time out

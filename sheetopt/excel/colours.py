@@ -5,12 +5,12 @@ from contextlib import suppress
 import xlwings
 
 from sheetopt.declaration.declaration import Flags
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.excel.live import Live
 from sheetopt.excel.snapshot import snapshot
 from sheetopt.job import Job
 from sheetopt.workbook.book import Workbook
+from sheetopt.workbook.rectangles import rectangles
 
 # Always true, and how we know our rules again. It has no function, which Excel would translate.
 RULE = '="sheetopt"<>""'

@@ -2,11 +2,11 @@
 
 from sheetopt.declaration.declaration import Declaration, Flags, Requirement
 from sheetopt.declaration.store import names_for
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.excel.named_model import NamedModel, address_lists
 from sheetopt.formula import syntax
 from sheetopt.wording import listing
+from sheetopt.workbook.rectangles import rectangles
 
 _ROLES = {"integer": "INT", "binary": "BIN"}
 

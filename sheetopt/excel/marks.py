@@ -5,7 +5,6 @@ from sheetopt.declaration.checks import check_variables
 from sheetopt.declaration.declaration import Declaration, Flags, Requirement
 from sheetopt.declaration.named_ranges import NAMED
 from sheetopt.declaration.store import names_for
-from sheetopt.detect.spelling import spell_cells
 from sheetopt.errors import SheetoptError
 from sheetopt.excel import colours, from_solver, selection
 from sheetopt.excel.live import Live
@@ -15,6 +14,7 @@ from sheetopt.job import Job
 from sheetopt.parse_ranges import Site
 from sheetopt.wording import counted, listing
 from sheetopt.workbook.address import Cell
+from sheetopt.workbook.rectangles import spell_cells
 
 _RULES = {"INT": "integer", "BIN": "binary", "NONNEG": "non-negative"}
 

@@ -15,7 +15,6 @@ from sheetopt.declaration.named_ranges import (
 )
 from sheetopt.declaration.places import Places, name_node
 from sheetopt.declaration.store import refuse_if_used
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.formula import syntax
 from sheetopt.formula.compiler import find_name
@@ -25,6 +24,7 @@ from sheetopt.parse_ranges import Site
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import DefinedName, Workbook
+from sheetopt.workbook.rectangles import rectangles
 
 CONSTRAINT_ROLES = ("CONSTRAINTS", "CON")
 _JOINT_ROLES = ("ALLDIFF", "SOS1", "SOS2", "SOS3")

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import xlwings
 
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.excel import charts
 from sheetopt.excel.cells import halves, strips, write_block
@@ -17,6 +16,7 @@ from sheetopt.workbook.address import Area, Cell, a1, cell_at
 from sheetopt.workbook.book import Workbook, sheet_prefix
 from sheetopt.workbook.designs import DESIGNS, Design
 from sheetopt.workbook.number_formats import shows_numbers, with_decimals
+from sheetopt.workbook.rectangles import rectangles
 from sheetopt.workbook.values import Constant
 
 # Each of these is a call to Excel. Past this many of a kind, the rest of a long report stays plain.

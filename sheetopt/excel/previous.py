@@ -13,7 +13,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from sheetopt.declaration.places import Places, name_node
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.excel.cells import write_values
 from sheetopt.excel.live import Live
@@ -23,6 +22,7 @@ from sheetopt.wording import counted, listing
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.book import DefinedName, Workbook
+from sheetopt.workbook.rectangles import rectangles
 from sheetopt.workbook.values import Constant, Error
 
 _NAME = re.compile(r"sheetopt_previous_(cells|values)_([0-9]+)")

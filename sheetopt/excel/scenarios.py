@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from sheetopt.declaration.declaration import Declaration, Flags
-from sheetopt.detect.spelling import spell_cells
 from sheetopt.errors import SheetoptError
 from sheetopt.excel import drift, new_sheets, selection
 from sheetopt.excel.live import Live
@@ -21,6 +20,7 @@ from sheetopt.wording import counted, listing
 from sheetopt.workbook.additions import SCENARIOS, earlier_reports
 from sheetopt.workbook.address import SHEET_STEP, Area
 from sheetopt.workbook.book import Workbook
+from sheetopt.workbook.rectangles import spell_cells
 
 _MOST_ASKED = 4  # input cells, each with a question of its own
 _HOW_TO_SELECT = (

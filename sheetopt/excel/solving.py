@@ -1,7 +1,6 @@
 """Solve, and the report buttons: solve the open workbook and put the answer into it."""
 
 from sheetopt.declaration.declaration import Declaration, Flags
-from sheetopt.detect.spelling import rectangles
 from sheetopt.errors import SheetoptError
 from sheetopt.excel import drift, new_sheets
 from sheetopt.excel.answer import put_answer
@@ -15,6 +14,7 @@ from sheetopt.solver.options import Options
 from sheetopt.wording import listing
 from sheetopt.workbook.additions import earlier_kinds
 from sheetopt.workbook.book import Workbook
+from sheetopt.workbook.rectangles import rectangles
 
 _LONGEST_ADDRESS = 255  # that Excel takes for a range
 

@@ -4,13 +4,13 @@ from collections import defaultdict
 from typing import Any
 
 from sheetopt import Part, Review, SheetoptError
-from sheetopt.detect.spelling import rectangles
 from sheetopt.loaded import job_of
 from sheetopt.web.changes import Replica, Scene
 from sheetopt.web.drafts import proposed_draft
 from sheetopt.web.messages import for_page
 from sheetopt.web.sheet.marks import areas_of
 from sheetopt.wording import counted, figure, listing, sentence
+from sheetopt.workbook.rectangles import rectangles
 
 _PARTS_AT_A_TIME = 30
 _AIMS = {"minimize": "Minimise", "maximize": "Maximise"}

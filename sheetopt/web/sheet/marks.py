@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from sheetopt.detect.spelling import rectangles
 from sheetopt.workbook.address import Area
 from sheetopt.workbook.book import Workbook
+from sheetopt.workbook.rectangles import rectangles
 
 
 def areas_of(book: Workbook, addresses: Iterable[str]) -> list[Area]:
