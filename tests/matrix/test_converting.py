@@ -110,7 +110,7 @@ def test_the_workbook_is_sound_and_readable(file):
         assert {part.compress_type for part in archive.infolist()} == {zipfile.ZIP_DEFLATED}
     sheet = openpyxl.load_workbook(path)["Constraints"]
     assert (sheet.freeze_panes, sheet.print_title_rows) == ("A5", "$4:$4")
-    assert [str(cells.sqref) for cells in sheet.conditional_formatting] == ["C5:C8"]
+    assert [str(cells.sqref) for cells in sheet.conditional_formatting] == ["C5:C10"]  # 2 helpers
 
 
 def test_numbers_keep_every_digit(file):
