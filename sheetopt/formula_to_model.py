@@ -22,6 +22,7 @@ from sheetopt.translate.loops import loop_equation
 from sheetopt.translate.model_notes import model_notes
 from sheetopt.translate.notes import reading_notes
 from sheetopt.translate.origins import ColumnOrigins
+from sheetopt.translate.parameter_uses import may_act_unseen
 from sheetopt.translate.parameters import (
     NotAdditive,
     Parameters,
@@ -64,7 +65,9 @@ class Translator:
         self._comparisons += [loop_equation(program, cell) for cell in loops]
         self._written = read_sides(evaluator, self._comparisons, self._box)
         self._goal = read_objective(evaluator, declaration.objective, self._box)
-        if parameters and (loops or self._box.causes):
+        if parameters and (
+            loops or self._box.causes or may_act_unseen(evaluator, declaration, parameters)
+        ):
             raise NotAdditive
         self._sides = sides = _restated(self._written, declaration, self._goal)
         objective = self._goal if declaration.target is None else 0.0

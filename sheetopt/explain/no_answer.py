@@ -100,7 +100,7 @@ def _hints(case: Case, conflict: analysis.Conflict) -> Iterator[str]:
             'their own, or untick "Make Unconstrained Variables Non-Negative" in Solver.'
         )
     if not conflict.minimal:
-        yield "Time ran out while narrowing the conflict down, so some of these may be innocent."
+        yield "Not all of these could be shown to be needed, so some may be innocent."
 
 
 def explain_unbounded(result: Result, case: Case, seconds: float) -> None:

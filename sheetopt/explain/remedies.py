@@ -23,6 +23,7 @@ class _Change(NamedTuple):
     cell: str
     old: float
     amount: float
+    least: bool  # false if the search ended before it could rule out a smaller one
 
     @property
     def is_sensible(self) -> bool:
@@ -32,9 +33,8 @@ class _Change(NamedTuple):
     @property
     def text(self) -> str:
         verb = "Raise" if self.amount > 0 else "Lower"
-        return (
-            f"{verb} {self.what} from {figure(self.old)} to {figure(tidy(self.old + self.amount))}."
-        )
+        new, doubt = tidy(self.old + self.amount), "" if self.least else " Less may be enough."
+        return f"{verb} {self.what} from {figure(self.old)} to {figure(new)}.{doubt}"
 
 
 def remedies(case: Case, conflict_rows: Sequence[int], seconds: float) -> Iterator[Finding]:
@@ -43,7 +43,7 @@ def remedies(case: Case, conflict_rows: Sequence[int], seconds: float) -> Iterat
     def plan(rows: Flags) -> list[_Change]:
         left = deadline - time.monotonic()
         found = least_change(case.model, left, rows) if left > 0 and rows.any() else None
-        return [_change(case, row, amount) for row, amount in found or ()]
+        return [_change(case, row, amount, found.least) for row, amount in found] if found else []
 
     best = trial = plan(movable)
     allowed = movable.copy()
@@ -74,7 +74,7 @@ def _movable(case: Case) -> Flags:
     return movable
 
 
-def _change(case: Case, row: int, amount: float) -> _Change:
+def _change(case: Case, row: int, amount: float, least: bool) -> _Change:
     sides, cell = case.translation.sides, case.model.row_origins[row]
     place, old, what = None, case.declaration.target or 0.0, "the target"
     if row < len(sides.cells):
@@ -88,4 +88,4 @@ def _change(case: Case, row: int, amount: float) -> _Change:
             what = f"the limit on {case.named(cell)} alone, now taken from {case.near(place)},"
         elif place is not None:
             what = case.named(place, cell)
-    return _Change(row, what, case.address(cell if place is None else place), old, amount)
+    return _Change(row, what, case.address(cell if place is None else place), old, amount, least)

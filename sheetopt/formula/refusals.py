@@ -20,6 +20,11 @@ def unsupported(program: Program, cell: Cell, reason: Unsupported) -> CannotCalc
             "It may depend on the variable cells, so its stored result cannot stand in. "
             "Rewrite it with standard functions, or move that part to a cell of its own."
         )
+    elif cell in program.book.outdated:
+        remedy = (
+            "It reads an input that was changed, so its stored result cannot stand in. "
+            "Rewrite it with standard functions, or vary a cell that it does not read."
+        )
     else:
         remedy = "No result is stored for it. Correct it, or open and save the file in Excel."
     return CannotCalculate(f"The formula in {program.describe(cell)} {reason}. {remedy}")

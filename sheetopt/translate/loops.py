@@ -1,8 +1,8 @@
 """Circular references, which become equations when iterative calculation is on."""
 
-from sheetopt.formula.faults import CannotCalculate
 from sheetopt.formula.program import Program
 from sheetopt.formula.references import first_value
+from sheetopt.formula.refusals import circular_array
 from sheetopt.translate.comparisons import Comparison
 from sheetopt.workbook.address import Cell
 
@@ -12,10 +12,7 @@ def loop_equation(program: Program, cell: Cell) -> Comparison:
     formula = program.book.formula(cell)
     assert formula
     if formula.span and formula.span.size > 1:
-        raise CannotCalculate(
-            f"The array formula in {program.describe(cell)} is part of a circular reference. "
-            "Write it as ordinary formulas, one in each cell."
-        )
+        raise circular_array(program, cell)
     code = program.code(formula, cell)
     return Comparison(
         lambda context, _: context.values[cell],

@@ -29,7 +29,6 @@ class Inputs:
         self.values: dict[Cell, Constant] = {}
         self._book = book
         self._originals: dict[Cell, Constant] = {}
-        self._outdated: dict[Cell, Constant] = {}  # stored results, taken out of the workbook
 
     def replace(self, program: Program, values: Mapping[Cell, Constant]) -> None:
         """Every other cell goes back to what the file holds."""
@@ -53,12 +52,12 @@ class Inputs:
     def _drop_results(self, program: Program, cells: Collection[Cell]) -> None:
         """Or a formula that cannot be recalculated would keep its result for the old inputs."""
         book = self._book
-        for cell, result in self._outdated.items():
+        for cell, result in book.outdated.items():
             book.grid_of(cell).results[cell] = result
         dependents = Dependents(Evaluator(program, {}), cells)
         stored = [sheet.grid.results for sheet in book.sheets if cells and sheet.formulas]
         outdated = [cell for results in stored for cell in results if cell in dependents]
-        self._outdated = {cell: book.grid_of(cell).results.pop(cell) for cell in outdated}
+        book.outdated = {cell: book.grid_of(cell).results.pop(cell) for cell in outdated}
 
 
 def check_inputs(program: Program, cells: Collection[Cell], variables: Collection[Cell]) -> None:

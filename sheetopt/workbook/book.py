@@ -115,6 +115,8 @@ class Workbook:
     dates_from_1904: bool = False
     iterates: bool = False  # iterative calculation is on
     rounds_as_shown: bool = False  # "Set precision as displayed" is on
+    # Stored results that were taken out of their sheets, because an input of theirs has changed.
+    outdated: dict[Cell, Constant] = field(default_factory=dict)
 
     def sheet_number(self, name: str) -> int | None:
         return self._sheet_numbers.get(name.lower())

@@ -42,6 +42,8 @@ def test_each_solve_after_a_change_finds_the_true_optimum(book, seed):
         "=AVERAGE(C1,A5)", "=SUMPRODUCT(A5:C5)+C1", "=C1-C1+4", "=IF(C1=C1,5,1)", "=C1^1",
         '=SUMIF(A5:A5,">0",C1:C1)', "=VLOOKUP(0,A6:B6,2,FALSE)", "=COUNTIF(C1,12)+3",
         "=MATCH(C1,A5:C5)", "=IF(A1>1,C1,C1-2)", "=SUMSQ(C1)/9", "=(C1>8)*C1+2", "=STDEV(C1,1)",
+        "=5+IFERROR(0*(1/(C1-12)),9)", '=IFERROR(IF(VLOOKUP(C1,B5:C5,2,FALSE)="",0,5),9)',
+        "=4+COUNT(H1)", "=5+Caught",
     ],
 )  # fmt: skip
 def test_a_new_input_gives_what_typing_it_would(book, limit):
@@ -54,13 +56,29 @@ def test_a_new_input_gives_what_typing_it_would(book, limit):
         "A6": 0,
         "B6": "=C1",
     }
-    model = sheetopt.load(book(cells, names=SHOP_NAMES))
+    cells["H1"] = "=1/(C1-12)"
+    names = SHOP_NAMES | {"Caught": "IFERROR(0*Sheet1!$H$1,9)"} if "Caught" in limit else SHOP_NAMES
+    model = sheetopt.load(book(cells, names=names))
     for value in (7, 12, 1, 10):
         model.set("C1", value)
         again = model.solve()
-        fresh = sheetopt.solve(book(cells | {"C1": value}, names=SHOP_NAMES), write=False)
+        fresh = sheetopt.solve(book(cells | {"C1": value}, names=names), write=False)
         assert (again.status, again.problem_class) == (fresh.status, fresh.problem_class)
         assert again.objective == pytest.approx(fresh.objective)
+
+
+def test_an_input_may_size_a_spill(tmp_path):
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(path := tmp_path / "spill.xlsx") as book:
+        sheet = book.add_worksheet("S")
+        sheet.write_row("A1", [0, 1])
+        sheet.write_dynamic_array_formula("C1", "=_xlfn.SEQUENCE(B1)", None, 1)
+    rule = "A1<=5+C3"
+    model = sheetopt.load(path, variables="A1", objective="A1", maximize=True, constraints=rule)
+    for rows, best in ((2, 5), (3, 8), (1, 5)):
+        model.set("B1", rows)
+        assert model.solve().objective == best
 
 
 def test_the_file_is_read_once_and_a_new_limit_needs_no_new_reading(shop, caplog):
@@ -178,7 +196,7 @@ def test_a_stored_result_is_not_used_for_other_inputs(tmp_path):
     model = sheetopt.load(path, variables="A1", objective="A1", maximize=True, constraints="A1<=C1")
     assert model.solve().objective == 10
     model.set("B1", 6)
-    with pytest.raises(SheetoptError, match="C1"):
+    with pytest.raises(SheetoptError, match=r"C1.*reads an input that was changed"):
         model.solve()
     model.reset()
     assert model.solve().objective == 10
