@@ -18,9 +18,9 @@ BUILT_IN_FORMATS = {
     **dict(enumerate(("mm:ss", "[h]:mm:ss", "mm:ss.0", "##0.0E+0", "@"), 45)),
 }
 _LITERAL = r'"[^"]*"|[\\_*].|\[[^\]]*\]'
-_DIGITS = re.compile(rf"{_LITERAL}|([#0,]*[#0])(?:\.([0#?]*))?")
-# A fraction, an exponent, a time, or a number shown in thousands.
-_UNUSUAL = re.compile(r"[/ehs]|[#0],+(?![#0,])", re.IGNORECASE)
+_DIGITS = r"(?=[,.?]*[#0])([#0?,]*)(?:\.([#0?]*))?"
+# A fraction, an exponent, a time, a number shown in thousands, or digits in several groups.
+_UNUSUAL = re.compile(r"[/ehs]|[#0],+(?![#0,])|[#0][^;#0?,.][^;]*[#0]|\.[^;]*\.", re.IGNORECASE)
 
 
 def shows_numbers(code: str) -> bool:
@@ -33,12 +33,12 @@ def with_decimals(code: str, decimals: int) -> str:
     places = decimals - 2 * ("%" in symbols)
 
     def widened(found: re.Match[str]) -> str:
-        if not found[1] or len(found[2] or "") >= places:
+        if found[1] is None or len(found[2] or "") >= places:
             return found[0]
         return f"{found[1]}.{'0' * places}"
 
-    return code if _UNUSUAL.search(symbols) else _DIGITS.sub(widened, code)
+    return code if _UNUSUAL.search(symbols) else re.sub(f"{_LITERAL}|{_DIGITS}", widened, code)
 
 
 def _symbols(code: str) -> str:
-    return re.sub(_LITERAL, "", code)
+    return re.sub(_LITERAL, " ", code)

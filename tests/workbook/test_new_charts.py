@@ -136,3 +136,11 @@ def test_a_strict_workbook_gets_a_strict_chart(tmp_path):
     )
     families = re.findall(rb"schemas.openxmlformats.org/(\w+)", b"".join(contents.values()))
     assert set(families) == {b"package"}  # which the two kinds share
+
+
+@pytest.mark.filterwarnings("ignore:Workbook contains no default style")  # by openpyxl
+def test_it_is_as_tall_as_its_rows_whatever_the_font(tmp_path):
+    small = '<fonts><font><sz val="8"/><name val="Arial"/></font></fonts>'
+    path = added(raw_book(tmp_path, "", styles=small), charted())
+    rows = fromstring(parts(path)["xl/worksheets/sheet2.xml"]).iterfind(".//{*}row[@customHeight]")
+    assert chart_on(path).anchor.ext.cy == 12_700 * sum(float(row.get("ht")) for row in rows) > 0
