@@ -84,8 +84,8 @@ def progress_text(progress: Progress) -> str:
 
 def tally_text(tally: Tally) -> str:
     return (
-        f"sheetopt has solved {tally.done:,} of {counted(tally.total, 'scenario')}, "
-        f"{tally.seconds:.0f} s. Click Stop to keep those that are done."
+        f"sheetopt: {tally.done:,} of {counted(tally.total, 'scenario')} done, "
+        f"{tally.seconds:.0f} s. Click Stop to keep those."
     )
 
 

@@ -95,7 +95,7 @@ def test_a_table_on_the_sheet_that_would_be_replaced_is_not_lost(excel, book):
 
 def test_stop_keeps_the_scenarios_that_are_done(excel, book, monkeypatch):
     def stop_after_two(text):
-        if text and text.startswith("sheetopt has solved 2 of 9 scenarios"):
+        if text and text.startswith("sheetopt: 2 of 9 scenarios done"):
             press("stop", write_request(excel.folder / "sheetopt-2-2.txt", "0", "", "", "", ""))
 
     monkeypatch.setattr("sheetopt.excel.live._PROGRESS_SECONDS", 0)
