@@ -9,6 +9,9 @@ import pytest
 
 import sheetopt
 from sheetopt.cli import main
+from sheetopt.declaration.declaration import Flags
+from sheetopt.explain.review import review_model
+from sheetopt.job import Job
 from tests.books import solver_model
 from tests.explain.models import TOYS, toys
 
@@ -146,3 +149,82 @@ def test_define_refuses_to_harm_names_or_store_a_broken_model(book, tmp_path, ce
         sheetopt.define(path, constraints="D4<=F4", **FLAGS)
 
     assert list(tmp_path.iterdir()) == [path]
+
+
+def plants(book, shared=False, **names):
+    """Three plants, each on its own row, with two products and two limits of its own."""
+    cells = {"A6": "Profit", "B6": "=SUM(B2:B4)+2*SUM(C2:C4)"}
+    cells |= {"A7": "Steel", "B7": "=SUM(B2:C4)<=9"}
+    for row, plant in enumerate(("North", "South", "West"), 2):
+        cells |= {f"A{row}": plant, f"B{row}": 0, f"C{row}": 0}
+        cells |= {f"D{row}": f"=B{row}+C{row}<=4", f"E{row}": f"=B{row}+3*C{row}<=6"}
+    model = {"SOL": "B2:C4", "NONNEG": "B2:C4", "OBJ_MAX": "B6", "CON_own": "D2:E4"}
+    return book(cells, names=model | ({"CON_steel": "B7"} if shared else {}) | names)
+
+
+def test_independent_blocks_get_one_line_and_a_json_field(book, capsys):
+    path, text = str(plants(book)), "3 independent blocks, with first constraints at D2, D3 and D4."
+
+    assert main(["check", path]) == 0
+    assert capsys.readouterr().out.splitlines()[1:3] == [f"Structure: {text}", ""]
+    assert main(["check", path, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["models"][0]["structure"] == {
+        "kind": "separable",
+        "blocks": 3,
+        "links": 0,
+        "text": f"Structure: {text}",
+    }
+
+
+def test_the_constraint_that_ties_blocks_is_named(book):
+    [review] = sheetopt.check(plants(book, shared=True))
+
+    assert review.structure.text == "Structure: 3 blocks, tied together only by Steel (B7)."
+
+
+@pytest.mark.parametrize(("cap", "blocks"), [(None, 3), (5, 3), (2, 2), (1, None)])
+def test_the_number_of_blocks_can_be_capped(book, cap, blocks):
+    job = Job(plants(book, shared=True))
+
+    structure = review_model(job.case(job.declare(None, Flags())), cap).structure
+
+    assert (structure and structure.blocks) == blocks
+
+
+def test_names_give_the_blocks_to_check_and_solve(book):
+    path = plants(book, shared=True, BLOCK_home="A2:E3", BLOCK_abroad="A4:E4", COUPLING="B7")
+
+    [review] = sheetopt.check(path)
+    result = sheetopt.solve(path, options=sheetopt.Options(decompose="dantzig-wolfe"))
+
+    assert review.structure.text.startswith("Structure, as named: 2 blocks")
+    assert result.method.startswith("Dantzig-Wolfe on 2 blocks")
+    # Half of each plant's second limit and of the steel bound it: (18 + 9) / 2.
+    assert (result.status, result.objective) == ("optimal", pytest.approx(13.5))
+
+
+def test_wrong_names_of_blocks_are_pointed_out(book):
+    [review] = sheetopt.check(plants(book, BLOCK_a="B2:E2,D3", BLOCK_b="B3:C4"))
+
+    [warning] = review.warnings
+    assert "Sheet1!D3 (=B3+C3<=4) is in BLOCK_a, but it uses Sheet1!B3" in warning
+    assert review.structure.blocks == 3
+
+
+def test_stock_that_is_carried_in_formulas_makes_stages(book):
+    cells = {"D1": 0, "G1": "=SUM(B2:C13)"}
+    for row in range(2, 14):
+        cells |= {f"B{row}": 0, f"C{row}": 0, f"D{row}": f"=0.9*D{row - 1}+B{row}+C{row}-5"}
+        cells |= {f"E{row}": f"=D{row}>=0", f"F{row}": f"=B{row}+2*C{row}<=8"}
+
+    [review] = sheetopt.check(book(cells, names={"SOL": "B2:C13", "OBJ": "G1", "CON_1": "E2:F13"}))
+
+    assert review.structure.text == (
+        "Structure: 12 stages, starting at E2, E3, E4 and 9 more; each hands on at most 1 value."
+    )
+
+
+@pytest.mark.parametrize("cells", [{}, {"D5": "=B2*C2"}, {"D4": "=B2", "E4": -1}])
+def test_nothing_is_said_where_there_is_no_structure(book, capsys, cells):
+    assert main(["check", str(toys(book, cells=cells))]) == 0
+    assert "Structure" not in capsys.readouterr().out

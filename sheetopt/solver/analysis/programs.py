@@ -47,8 +47,6 @@ def set_basis(highs: Any, at_lower: Flags, at_upper: Flags, basic: Flags) -> Non
     basis.col_status, basis.row_status = statuses[:width], statuses[width:]
     basis.alien = True
     highs.setBasis(basis)
-    # Exact edge weights for a given basis take a solve for each row.
-    highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
 
 class Program:
@@ -129,6 +127,8 @@ class Program:
 
     def start_from(self, at_lower: Flags, at_upper: Flags, basic: Flags) -> None:
         set_basis(self._highs, at_lower, at_upper, basic)
+        # Exact edge weights for a given basis take a solve for each row.
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
     def objective(self) -> float:
         return float(self._highs.getObjectiveValue())

@@ -4,6 +4,7 @@ A stock cell that adds this week to the cell before arrives as a row with every 
 hides both that the row is a small one and that it has to do only with its neighbour.
 """
 
+import math
 from collections import defaultdict
 
 import numpy as np
@@ -32,7 +33,7 @@ def unchained(rows: Matrix, width: int) -> tuple[Matrix, int]:
 
 
 def _relatives(rows: Matrix, width: int) -> tuple[dict[int, int], dict[int, int]]:
-    """By row: the row that it extends, and an earlier row with the very same columns."""
+    """By row: the row that it extends, and an earlier row of which it is just a multiple."""
     # All the rows of a chain have its first column, which is therefore their most used one.
     ranks = np.bincount(rows.columns, minlength=width) + 1 / (2 + np.arange(width))
     anchors = rows.largest_in_rows(ranks[rows.columns], 0.0)
@@ -41,14 +42,23 @@ def _relatives(rows: Matrix, width: int) -> tuple[dict[int, int], dict[int, int]
     order = order[sizes[families[order]] > 2]
     parents: dict[int, int] = {}
     twins: dict[int, int] = {}
-    recent: dict[int, list[tuple[int, set[int]]]] = defaultdict(list)
-    lists = graph.as_lists(graph.take_rows(rows, order))
-    for row, family, listed in zip(order.tolist(), families[order].tolist(), lists, strict=True):
-        columns, rivals = set(listed), recent[family]
+    recent: dict[int, list[tuple[int, dict[int, float]]]] = defaultdict(list)
+    starts, columns, weights = (each.tolist() for each in rows)
+    for row, family in zip(order.tolist(), families[order].tolist(), strict=True):
+        entries = slice(starts[row], starts[row + 1])
+        terms, rivals = dict(zip(columns[entries], weights[entries], strict=True)), recent[family]
         for other, others in rivals:
-            if len(columns) <= 2 * len(others) and others <= columns:
-                (twins if len(others) == len(columns) else parents)[row] = other
+            if _extends(terms, others):
+                (twins if len(others) == len(terms) else parents)[row] = other
                 break
         if row not in twins:
-            rivals[:] = [(row, columns), *rivals[:_RIVALS]]
+            rivals[:] = [(row, terms), *rivals[:_RIVALS]]
     return parents, twins
+
+
+def _extends(terms: dict[int, float], others: dict[int, float]) -> bool:
+    """Whether at least half of a row is a multiple of another, as with a balance and interest."""
+    if len(terms) > 2 * len(others) or not others.keys() <= terms.keys():
+        return False
+    ratios = [terms[column] / weight for column, weight in others.items()]
+    return math.isclose(min(ratios), max(ratios))

@@ -11,13 +11,15 @@ from sheetopt.solver.blocks.structure import Structure
 class Clusters:
     """Each column starts as a cluster of its own. A cluster is known by one of its columns."""
 
-    def __init__(self, rows: Sequence[list[int]], width: int) -> None:
+    def __init__(self, rows: Sequence[list[int]], widths: list[int]) -> None:
+        """`widths` says for each column how many it stands for."""
         self.area = 0  # the sum of the blocks' rows times their columns
         self._rows = rows
         self._taken: list[int] = []
-        self._cluster = list(range(width))
+        self._cluster = list(range(len(widths)))
         self._members: dict[int, list[int]] = {}
-        self._heights = [0] * width
+        self._heights = [0] * len(widths)
+        self._widths = widths
 
     def of(self, columns: Iterable[int]) -> set[int]:
         return set(map(self._cluster.__getitem__, columns))
@@ -31,22 +33,24 @@ class Clusters:
 
     def join(self, columns: Iterable[int], height: int = 0) -> int:
         """Returns the cluster that they are now in."""
-        members, heights, cluster_of = self._members, self._heights, self._cluster
+        members, heights, widths = self._members, self._heights, self._widths
+        width = 0
         moved: list[int] = []
         kept: list[int] = []
         for cluster in self.of(columns):
             found = members.pop(cluster, None) or [cluster]
             height += heights[cluster]
-            self.area -= heights[cluster] * len(found)
+            width += widths[cluster]
+            self.area -= heights[cluster] * widths[cluster]
             if len(found) > len(kept):
                 kept, found = found, kept
             moved += found
         home = kept[0]
         for column in moved:
-            cluster_of[column] = home
+            self._cluster[column] = home
         kept += moved
-        members[home], heights[home] = kept, height
-        self.area += height * len(kept)
+        members[home], heights[home], widths[home] = kept, height, width
+        self.area += height * width
         return home
 
     def structure(self) -> Structure:

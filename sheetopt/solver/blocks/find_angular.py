@@ -9,30 +9,32 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetopt.model.model import Floats, Matrix
+from sheetopt.model.model import Floats, Indices, Matrix
 from sheetopt.solver.blocks import graph
 from sheetopt.solver.blocks.clusters import Clusters
 from sheetopt.solver.blocks.structure import Structure
 from sheetopt.solver.problem import Problem
 
 _MOST_COVERED = 0.8  # of the matrix; beyond this there are no blocks to speak of
-_SMOOTHED_ENTRIES = 200_000
+_CLEAR = 0.05  # no other order is tried once so little is covered
+_SMOOTHED_ENTRIES = 100_000
 _SMOOTHINGS = 30
 _SHADES = 6
 
 
 def find(problem: Problem, pattern: Matrix, pattern_width: int) -> Structure | None:
     """`pattern` is the problem's rows, unchained."""
-    rows, width = graph.as_lists(problem.rows), problem.width
-    least, best = _MOST_COVERED * len(rows) * width, None
+    whole = problem.rows.height * problem.width
+    least, best = _MOST_COVERED * whole, None
     for order in _orders(problem, pattern, pattern_width):
-        listed = order.tolist()
-        covered, cut = _best_cut(rows, width, listed, least)
+        covered, cut = _best_cut(problem, order.astype(np.int32), least)
         if covered < least:
-            least, best = covered, (listed[:cut], listed[cut:])
+            least, best = covered, (order[:cut].tolist(), order[cut:].tolist())
+        if least < _CLEAR * whole:
+            break
     if best is None:
         return None
-    clusters = Clusters(rows, width)
+    clusters = Clusters(graph.as_lists(problem.rows), [1] * problem.width)
     for row in best[0]:
         clusters.add(row)
     for row in best[1]:
@@ -42,13 +44,19 @@ def find(problem: Problem, pattern: Matrix, pattern_width: int) -> Structure | N
     return found if found.count > 1 else None
 
 
-def _best_cut(rows: list[list[int]], width: int, order: list[int], bar: float) -> tuple[float, int]:
-    clusters, cut = Clusters(rows, width), 0
-    for done, row in enumerate(order, 1):
-        clusters.add(row)
+def _best_cut(problem: Problem, order: Indices, bar: float) -> tuple[float, int]:
+    """The least that is covered, if below `bar`, and how many rows are then in blocks."""
+    height, width = problem.rows.height, problem.width
+    rows = graph.take_rows(problem.rows, order)
+    # The columns that a row is the first to use are never parted, so one can stand for them all.
+    firsts = graph.earliest_in_columns(rows, np.arange(height, dtype=np.int32), width)
+    lists = graph.as_lists(rows._replace(columns=firsts[rows.columns]))
+    clusters, cut = Clusters(lists, np.bincount(firsts, minlength=height).tolist()), 0
+    for done in range(1, height + 1):
+        clusters.add(done - 1)
         if clusters.area >= bar:
             break
-        if (covered := clusters.area + (len(rows) - done) * width) < bar:
+        if (covered := clusters.area + (height - done) * width) < bar:
             bar, cut = covered, done
     return bar, cut
 

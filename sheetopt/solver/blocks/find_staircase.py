@@ -15,14 +15,17 @@ from sheetopt.solver.problem import Problem
 
 _MOST_CARRIED = 0.7  # of the columns
 _FEWEST_ROWS = 2
+_CLEARLY_BETTER = 0.75  # or the user's own order gives the stages that they will recognise
 
 
 def find(problem: Problem, pattern: Matrix, width: int) -> Structure | None:
     """`pattern` is the problem's rows, unchained."""
     if pattern.height < 2 * _FEWEST_ROWS:
         return None
-    rankings = (np.arange(pattern.height, dtype=np.int32), _distances(pattern, width))
-    stages = min((_stages(pattern, width, ranks) for ranks in rankings), key=_unevenness)
+    stages = _stages(pattern, width, np.arange(pattern.height, dtype=np.int32))
+    others = _stages(pattern, width, _distances(pattern, width))
+    if _unevenness(others) < _CLEARLY_BETTER * _unevenness(stages):
+        stages = others
     return staircase(problem, pattern, width, stages) if stages.any() else None
 
 
@@ -72,12 +75,15 @@ def _distances(rows: Matrix, width: int) -> Indices:
     """Each row's steps from one end of its connected part. The parts follow one another."""
     neighbours = graph.as_lists(rows), graph.as_lists(graph.transposed(rows, width))
     leftmost = (-graph.latest_in_rows(rows, -np.arange(width, dtype=np.int32))).tolist()
+    # A row at an end has fewer neighbours than one in the middle.
+    uses = np.bincount(rows.columns)[rows.columns]
+    crowds = np.bincount(rows.row_of_entries(), uses).tolist()
     ranks, count = [-1] * rows.height, 0
     for row in range(rows.height):
         if ranks[row] >= 0:
             continue
         levels = _levels([row], *neighbours)
-        levels = _levels(levels[-1][:1], *neighbours)
+        levels = _levels([min(levels[-1], key=crowds.__getitem__)], *neighbours)
         # From the whole of the far end the levels lie straighter than from one row of it.
         levels = _levels(levels[-1], *neighbours)
         if min(leftmost[r] for r in levels[0]) > min(leftmost[r] for r in levels[-1]):

@@ -12,9 +12,10 @@ from sheetopt.solver.blocks.structure import Shape, Structure, separable
 
 # Every sparse matrix can be cut up somehow. These say when that tells the user something.
 _MOST_COVERED = 0.6
+_UNRIVALLED = 0.02
 _MOST_COUPLING = 0.25  # of the rows
 _FEWEST_STAGES = 3
-_MOST_ENTRIES = 300_000  # for a search that nobody asked for
+_MOST_ENTRIES = 200_000  # for a search that nobody asked for
 
 
 class Finder:
@@ -31,9 +32,11 @@ class Finder:
             return found
         if len(self._problem.rows.values) > _MOST_ENTRIES:
             return None
-        both = self._search("block-angular"), self._search("staircase")
-        telling = [found for found in both if found and _is_telling(found)]
-        return min(telling, key=Structure.covered_share, default=None)
+        stairs = self._search("staircase")
+        if stairs and stairs.covered_share() < _UNRIVALLED:
+            return stairs
+        both = filter(None, (self._search("block-angular"), stairs))
+        return min(filter(_is_telling, both), key=Structure.covered_share, default=None)
 
     @cached_property
     def _pattern(self) -> tuple[Matrix, int]:
@@ -70,7 +73,10 @@ class Finder:
         try:
             angular = names.angular()
         except WrongNames:
-            return stairs
+            # Any two blocks are a staircase of a sort. In a real one each keeps some columns.
+            if np.all(stairs.widths() > (*stairs.carried, 0)):
+                return stairs
+            raise
         return stairs if angular.links and stairs.count >= _FEWEST_STAGES else angular
 
 

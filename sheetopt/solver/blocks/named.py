@@ -34,7 +34,7 @@ class Names:
     def angular(self) -> Structure:
         """Unless COUPLING lists the coupling rows, they are those that would join two blocks."""
         rows = graph.as_lists(self._problem.rows)
-        clusters, columns = Clusters(rows, self._problem.width), self._claimed_columns(rows)
+        clusters, columns = Clusters(rows, [1] * self._problem.width), self._claimed_columns(rows)
         owners = {
             clusters.join(members.tolist()): block
             for block, members in enumerate(graph.groups(columns, len(self._blocks)))

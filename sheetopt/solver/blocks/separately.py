@@ -1,13 +1,14 @@
 """Solves blocks that share nothing one at a time, and puts their claims together."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sheetopt.log import say
-from sheetopt.model.model import Flags, Floats, Indices
+from sheetopt.model.model import Floats, Indices
 from sheetopt.solver.blocks import graph
 from sheetopt.solver.blocks.structure import Structure, part
 from sheetopt.solver.engines import highs
@@ -19,6 +20,8 @@ from sheetopt.wording import counted
 # being searched before a time limit, an allowed gap or Stop ends it all.
 _NODES = (2_000, 50_000, 1_000_000, 2**31 - 1)
 _SHORTEST_TURN = 0.25  # seconds
+
+_Scores = tuple[float, float]  # the best and the bound
 
 
 def solve(problem: Problem, structure: Structure, watch: Watch) -> Outcome:
@@ -48,6 +51,7 @@ class _Searches:
         self._values = np.zeros(problem.width)
         self._bests = np.full(len(blocks), math.inf)
         self._bounds = np.full(len(blocks), -math.inf)
+        self._floor = -math.inf  # a bound on the sum of them all
         self._open = np.ones(len(blocks), bool)
         self._cause = ""
         self._offer(problem.incumbent)
@@ -62,7 +66,7 @@ class _Searches:
         return verdict or Outcome(
             "stopped" if self._open.any() else "optimal",
             self._values if np.isfinite(self._bests).all() else None,
-            float(self._bounds.sum()) / self._problem.unit,
+            max(float(self._bounds.sum()), self._floor) / self._problem.unit,
             cause=self._cause,
         )
 
@@ -90,6 +94,7 @@ class _Searches:
         with self._watch.allowing(self._watch.seconds_left() / 2):
             outcome = highs.solve(replace(self._problem, incumbent=None), self._watch, first)
         self._offer(outcome.values)
+        self._floor = self._problem.unit * outcome.bound
         self._watch.note(*self._totals())
         return outcome if outcome.status == "infeasible" else None
 
@@ -114,13 +119,7 @@ class _Searches:
         known = self._values[columns] if math.isfinite(self._bests[block]) else None
         problem = replace(part(self._problem, rows, columns), incumbent=known)
         enough = self._watch.settings.gap if nodes == _NODES[0] else 0.0
-        others = np.arange(len(self._blocks)) != block
-        watch = _BlockWatch(
-            self._watch,
-            (self._bests[block], self._bounds[block]),
-            self._totals(others),
-            enough,
-        )
+        watch = _BlockWatch(self._watch, self._totals_with(block), enough)
         # That heuristic looks only for a first answer, and takes longer than many a whole block.
         options = {"mip_max_nodes": nodes, "mip_heuristic_run_feasibility_jump": known is None}
         return highs.solve(problem, watch, options, tuned=True)
@@ -152,9 +151,16 @@ class _Searches:
     def _score(self, block: int, values: Floats) -> float:
         return self._problem.unit * float(self._problem.cost[self._blocks[block][1]] @ values)
 
-    def _totals(self, blocks: Flags | slice = slice(None)) -> tuple[float, float]:
-        offset = self._problem.offset
-        return offset + float(self._bests[blocks].sum()), offset + float(self._bounds[blocks].sum())
+    def _totals(self) -> _Scores:
+        best, bound = float(self._bests.sum()), max(float(self._bounds.sum()), self._floor)
+        return self._problem.offset + best, self._problem.offset + bound
+
+    def _totals_with(self, block: int) -> Callable[[float, float], _Scores]:
+        """The totals, given what a running search says about one block."""
+        others, offset = np.arange(len(self._blocks)) != block, self._problem.offset
+        bests, bounds = (offset + float(each[others].sum()) for each in (self._bests, self._bounds))
+        known = self._totals()
+        return lambda best, bound: (min(bests + best, known[0]), max(bounds + bound, known[1]))
 
     def _is_over(self) -> bool:
         return self._watch.should_stop() or self._watch.close_enough(*self._totals())
@@ -164,20 +170,17 @@ class _BlockWatch(Watch):
     """The watch of the whole, for an engine whose scores are those of one block."""
 
     def __init__(
-        self, whole: Watch, known: tuple[float, float], rest: tuple[float, float], enough: float
+        self, whole: Watch, totals: Callable[[float, float], _Scores], enough: float
     ) -> None:
-        """`known` and `rest` are a best score and a bound. `enough` is a gap of the block alone."""
-        self._whole, self._known, self._rest, self._enough = whole, known, rest, enough
+        """`enough` is a gap of the block alone at which its turn may end."""
+        self._whole, self._totals, self._enough = whole, totals, enough
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._whole, name)
 
     def note(self, best: float, bound: float) -> None:
-        self._whole.note(*self._overall(best, bound))
+        self._whole.note(*self._totals(best, bound))
 
     def close_enough(self, best: float, bound: float) -> bool:
         is_close = 0 < best - bound < self._enough * abs(best)
-        return is_close or self._whole.close_enough(*self._overall(best, bound))
-
-    def _overall(self, best: float, bound: float) -> tuple[float, float]:
-        return self._rest[0] + min(best, self._known[0]), self._rest[1] + max(bound, self._known[1])
+        return is_close or self._whole.close_enough(*self._totals(best, bound))
