@@ -13,11 +13,11 @@ from sheetopt.report.labels import Labels
 from sheetopt.report.sweep_sheet import sweep_sheet
 from sheetopt.solver.options import Options
 from sheetopt.sweeps.notes import sweep_notes
-from sheetopt.sweeps.plan import Plan, plan_sweep
+from sheetopt.sweeps.plan import Plan, plan_sweep, refuse_results_sheet
 from sheetopt.sweeps.solving import solve_here
 from sheetopt.whatif.inputs import check_inputs
 from sheetopt.wording import counted, listing
-from sheetopt.workbook.additions import SCENARIOS, earlier_reports
+from sheetopt.workbook.additions import SCENARIOS
 from sheetopt.workbook.address import SHEET_STEP, Area
 from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.rectangles import spell_cells
@@ -60,11 +60,7 @@ def solve(live: Live) -> str:
 def _plan(live: Live, job: Job, declaration: Declaration) -> Plan:
     book, sheet = job.book, job.book.sheets[declaration.sheet]
     areas = selection.areas(live, job)
-    if areas[0].sheet == earlier_reports(book).get((SCENARIOS, sheet.name)):
-        raise SheetoptError(
-            f"The results will replace the sheet {live.request.sheet}. Rename it first, or select "
-            "cells on another sheet."
-        )
+    refuse_results_sheet(book, sheet.name, [areas[0].first])
     table = book.area_address(areas[0]) if len(areas) == 1 and _is_table(book, areas[0]) else None
     values = {} if table else _ask_values(live, job, declaration)
     plan = plan_sweep(job, sheet.name, Flags(), values, table, None)

@@ -80,6 +80,12 @@ def report(result: Result, kind: str) -> Report:
     return Report(kind, result.report_notes.get(kind, []), tables)
 
 
+def headline(result: Result) -> str:
+    """One of many solves may have been stopped before its model was so much as read."""
+    is_unreached = result.status == "no_solution" and not result.problem_class
+    return "Not solved" if is_unreached else HEADLINES[result.status]
+
+
 def outline(result: Result) -> list[str]:
     """What heads every report."""
     method = f" Method: {result.method}." if result.method else ""

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from sheetopt.report.columns import aligned
-from sheetopt.report.document import HEADLINES
+from sheetopt.report.document import headline
 from sheetopt.report.result import Result
 from sheetopt.report.sweep import CellValue, Scenario
 from sheetopt.report.sweep_sheet import summary
@@ -43,7 +43,7 @@ def _scenario_row(number: int, scenario: Scenario) -> list[str]:
     return [
         scenario.name or str(number),
         *(_shown(each.value) for each in scenario.inputs),
-        HEADLINES[scenario.status],
+        headline(scenario),
         *map(_shown, objective),
         *(_shown(each.value) for each in scenario.watched[:_MOST_WATCHED]),
     ]
@@ -66,7 +66,7 @@ def _scenario_remarks(scenarios: Sequence[Scenario]) -> list[str]:
 
 
 def batch_headline(results: Sequence[Result]) -> str:
-    counts = Counter(HEADLINES[result.status].lower() for result in results)
+    counts = Counter(headline(result).lower() for result in results)
     endings = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
     return f"Solved {sum(result.solved for result in results):,} of {len(results):,}: {endings}."
 
@@ -76,7 +76,7 @@ def batch_text(results: Sequence[Result]) -> str:
         (
             result.source.name if result.source else "",
             result.sheet,
-            HEADLINES[result.status],
+            headline(result),
             _shown(result.objective),
             str(result.output or ""),
         )

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from sheetopt.report.document import HEADLINES, Entry, Link
+from sheetopt.report.document import Entry, Link, headline
 from sheetopt.report.sheets import NUMBER_WIDTH, empty_sheet, new_cell, opening, width_for
 from sheetopt.report.sweep import Scenario
 from sheetopt.report.sweep_columns import Column, Columns, columns_of
@@ -55,7 +55,7 @@ def sweep_sheet(
 
 def summary(scenarios: Sequence[Scenario]) -> list[str]:
     first = scenarios[0]
-    counts = Counter(map(_status, scenarios))
+    counts = Counter(map(headline, scenarios))
     endings = ", ".join(f"{count:,} {status.lower()}" for status, count in counts.most_common())
     size = counted(len(scenarios), "scenario")
     lines = [f"{size} of the model on sheet {first.sheet}: {endings}."]
@@ -68,10 +68,6 @@ def summary(scenarios: Sequence[Scenario]) -> list[str]:
             f"{first.objective_name or 'objective'} ({figure(scenarios[best[0]].objective or 0)})."
         )
     return lines
-
-
-def _status(scenario: Scenario) -> str:
-    return HEADLINES.get(scenario.status, "Error")
 
 
 def _best(scenarios: Sequence[Scenario]) -> list[int]:
@@ -88,7 +84,7 @@ def _best(scenarios: Sequence[Scenario]) -> list[int]:
 
 
 def _table(scenarios: Sequence[Scenario], columns: Columns) -> list[Column]:
-    statuses = Column("Status", None, list(map(_status, scenarios)))
+    statuses = Column("Status", None, list(map(headline, scenarios)))
     remarks = list(map(_remark, scenarios))
     return [
         *(columns.names, *columns.inputs, statuses),

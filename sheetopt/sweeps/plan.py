@@ -15,11 +15,13 @@ from sheetopt.job import Job
 from sheetopt.report.labels import Labels
 from sheetopt.report.result import Result, Status
 from sheetopt.report.sweep import CellValue, Reading, Scenario
-from sheetopt.sweeps.table import Row, input_cell, read_table
+from sheetopt.sweeps.table import Row, input_cell, read_table, table_area
 from sheetopt.sweeps.values import MOST_SCENARIOS, listed_values
 from sheetopt.whatif.inputs import Input, check_inputs, constant
 from sheetopt.whatif.readings import plain
-from sheetopt.workbook.address import Cell
+from sheetopt.workbook.additions import SCENARIOS, earlier_reports
+from sheetopt.workbook.address import SHEET_STEP, Cell
+from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.values import Constant
 
 _MOST_COLUMNS = 1_000
@@ -74,21 +76,37 @@ def plan_sweep(
         )
     declaration = job.declare(sheet, flags)
     places, book = Places(job.evaluator, declaration.sheet), job.book
-    inputs, rows = _combinations(places, values) if table is None else read_table(places, table)
+    model = book.sheets[declaration.sheet].name
+    if table is None:
+        inputs, rows = _combinations(places, values)
+    else:
+        area = table_area(places, table)
+        refuse_results_sheet(book, model, [area.first])
+        inputs, rows = read_table(places, area, table)
     check_inputs(job.evaluator.program, inputs, declaration.variables)
     if twice := [cell for cell, count in Counter(inputs).items() if count > 1]:
         raise SheetoptError(f"{book.address(twice[0])} is varied twice. List its values once.")
     watched = declaration.variables if len(declaration.variables) <= _VARIABLES_WATCHED else []
     if watch is not None:
         watched = places.typed_cells(watch, f"--watch {watch}")
+    refuse_results_sheet(book, model, [*inputs, *watched])
     _check_size(len(rows), len(inputs) + len(watched))
     labels = Labels(book, job.evaluator.values)
     return Plan(
-        Question(book.sheets[declaration.sheet].name, flags, inputs, watched),
+        Question(model, flags, inputs, watched),
         rows,
         blank_result(declaration, labels),
         {cell: (book.address(cell), labels.label(cell)) for cell in (*inputs, *watched)},
     )
+
+
+def refuse_results_sheet(book: Workbook, model: str, cells: Iterable[Cell]) -> None:
+    number = earlier_reports(book).get((SCENARIOS, model))
+    if number is not None and any(cell // SHEET_STEP == number for cell in cells):
+        raise SheetoptError(
+            f"The results will replace the sheet {book.sheets[number].name}. Rename it first, or "
+            "select cells on another sheet."
+        )
 
 
 def _combinations(places: Places, values: Values) -> tuple[list[Cell], list[Row]]:

@@ -20,10 +20,9 @@ class Row(NamedTuple):
     fault: str = ""  # why it cannot be solved
 
 
-def read_table(places: Places, text: str) -> tuple[list[Cell], list[Row]]:
+def read_table(places: Places, area: Area, text: str) -> tuple[list[Cell], list[Row]]:
     """The input cells and the scenarios. `places` is the model's sheet."""
     title = f"--scenarios {text}"
-    area = _area(places, text, title)
     cells, width = cells_of([area], title), area.right - area.left + 1
     headings, *lines = (cells[at : at + width] for at in range(0, len(cells), width))
     is_named = _heads_names(places, headings[0])
@@ -37,7 +36,8 @@ def read_table(places: Places, text: str) -> tuple[list[Cell], list[Row]]:
     return inputs, rows
 
 
-def _area(places: Places, text: str, title: str) -> Area:
+def table_area(places: Places, text: str) -> Area:
+    title = f"--scenarios {text}"
     if table := places.book.tables.get(text.strip().lower()):  # its name alone omits the headings
         return table.area._replace(bottom=table.area.bottom - table.total_rows)
     areas = places.areas(places.parse(text, title), title)

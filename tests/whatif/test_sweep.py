@@ -13,6 +13,7 @@ from sheetopt import Options, SheetoptError
 from sheetopt.cli import main
 from sheetopt.declaration.declaration import Flags
 from sheetopt.job import Job
+from sheetopt.report.sweep_sheet import summary
 from sheetopt.sweeps import solving
 from sheetopt.sweeps.notes import sweep_notes
 from sheetopt.sweeps.plan import plan_sweep
@@ -115,6 +116,8 @@ def test_the_command_prints_a_table_and_an_infeasible_scenario_is_no_failure(sho
     assert ["1", "-1", "Infeasible"] in lines
     assert ["2", "6", "Optimal", "12", "0", "3"] in lines
     assert openpyxl.load_workbook(shop).sheetnames == ["Sheet1", "Scenarios"]
+    with pytest.raises(SheetoptError, match="will replace the sheet Scenarios"):
+        sheetopt.sweep(shop, scenarios="Scenarios!K1:L3", in_place=True)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -223,6 +226,7 @@ def test_stopping_keeps_what_is_finished(shop):
     scenarios = sweep_here(shop, {"C1": [2, 4, 6]}, on_progress=stop)
     assert [s.objective for s in scenarios] == [4, 8, None]
     assert (scenarios[2].status, scenarios[2].message) == ("no_solution", solving.STOPPED)
+    assert summary(scenarios)[0].endswith("2 optimal, 1 not solved.")
 
 
 def test_stopping_before_any_result_writes_nothing(shop, monkeypatch, capsys):
