@@ -72,7 +72,8 @@ def _structure(case: Case, max_blocks: int | None) -> tuple[Blocks | None, tuple
 
 def _in_words(case: Case, outline: Outline, found: Structure) -> str:
     if found.shape == "block-angular":
-        shared = list(dict.fromkeys(map(outline.row_origin, np.flatnonzero(found.rows < 0))))
+        coupling = np.flatnonzero(found.rows < 0).tolist()
+        shared = list(dict.fromkeys(map(outline.row_origin, coupling)))
         return f"{found.count:,} blocks, tied together only by {listing(shared, case.named, 2)}"
     _, firsts = np.unique(found.rows, return_index=True)
     starts = listing(firsts.tolist(), lambda row: case.near(outline.row_origin(row)), 3)

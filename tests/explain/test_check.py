@@ -204,10 +204,10 @@ def test_names_give_the_blocks_to_check_and_solve(book):
 
 
 def test_wrong_names_of_blocks_are_pointed_out(book):
-    [review] = sheetopt.check(plants(book, BLOCK_a="B2:E2,D3", BLOCK_b="B3:C4"))
+    [review] = sheetopt.check(plants(book, shared=True, BLOCK_a="B2:E2,B7", BLOCK_b="B3:E4"))
 
     [warning] = review.warnings
-    assert "Sheet1!D3 (=B3+C3<=4) is in BLOCK_a, but it uses Sheet1!B3" in warning
+    assert "Sheet1!B7 (=SUM(B2:C4)<=9) is in BLOCK_a, but it uses Sheet1!B3" in warning
     assert review.structure.blocks == 3
 
 
