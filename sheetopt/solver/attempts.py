@@ -71,6 +71,11 @@ SCIP_LINEAR = (_SCIP, _SCIP_UNSCALED)
 SCIP_QUADRATIC = (_refined(_SCIP),)
 
 
+def usual(problem: Problem) -> tuple[Attempt, ...]:
+    """For a problem with no Hessian."""
+    return INTEGER if problem.integer.any() else LINEAR
+
+
 def linear(warm: highs.WarmStart | None) -> tuple[Attempt, ...]:
     """A start can lead the first attempt astray, so the usual first attempt still follows it."""
     if warm is None:
@@ -81,11 +86,11 @@ def linear(warm: highs.WarmStart | None) -> tuple[Attempt, ...]:
 
 def quadratic(problem: Problem) -> tuple[Attempt, ...]:
     assert problem.hessian is not None
-    usual = (
+    by_highs = (
         _refined(_highs("HiGHS", qp_regularization_value=0.0)),
         _refined(_highs("HiGHS with no presolve", presolve="off")),
     )
     direct = Attempt(active_set.solve, name="The active-set method")
     if np.count_nonzero(np.diff(problem.hessian.starts)) > _MANY_CURVED_COLUMNS:
-        return (direct, *usual, *SCIP_QUADRATIC)
-    return (*usual, direct, *SCIP_QUADRATIC)
+        return (direct, *by_highs, *SCIP_QUADRATIC)
+    return (*by_highs, direct, *SCIP_QUADRATIC)

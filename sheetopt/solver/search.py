@@ -171,8 +171,7 @@ class Search:
         if self._answers.best is None:
             model = replace(self._model, cost=np.zeros_like(self._model.cost))
             problem = replace(self._problem, cost=np.zeros(self._problem.width), hessian=None)
-            ways = attempts.INTEGER if problem.integer.any() else attempts.LINEAR
-            found = Search(model, problem, self._watch, self._name, ways).run()
+            found = Search(model, problem, self._watch, self._name, attempts.usual(problem)).run()
             if found.values is None:
                 return found
         return self._solution("unbounded")

@@ -1,4 +1,4 @@
-"""The clock, Ctrl-C and progress reports: everything that can end a search early."""
+"""Everything that can end a search early: the clock, Ctrl-C, the gap and engine options."""
 
 import math
 import threading

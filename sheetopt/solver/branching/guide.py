@@ -96,7 +96,7 @@ class Guide:
     def review(self, solution: Solution) -> Solution:
         """Raises whatever the user's rule has raised."""
         for steering in self._steerings:
-            if steering.error and not isinstance(steering.error, KeyboardInterrupt):
+            if steering.error is not None and not isinstance(steering.error, KeyboardInterrupt):
                 raise steering.error
             for cause, count in steering.branchings.items():
                 say(f"{counted(count, 'branching')} came from {cause}.")

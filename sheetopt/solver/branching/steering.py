@@ -84,7 +84,7 @@ class Steering:
 
     def wants(self, child: Any) -> bool:
         """Whether this side of the latest branching is to be tried first."""
-        variables, _, bounds = child.getParentBranchings() or ((), (), ())
+        variables, _, bounds = child.getParentBranchings() or ([], [], [])
         if len(variables) != 1:
             return False
         position = self._positions.get(self._columns.get(variables[0].getIndex(), -1), -1)

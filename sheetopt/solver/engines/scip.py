@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from typing import Any, Protocol
@@ -14,7 +14,7 @@ from sheetopt.model.model import Matrix
 from sheetopt.solver.problem import Outcome, Problem
 from sheetopt.solver.watch import Watch
 
-_INFINITY = 1e20
+INFINITY = 1e20
 _LIMITS = {
     "timelimit": ["time", "softtime"],
     "nodelimit": ["nodes"],
@@ -40,19 +40,28 @@ def solve(problem: Problem, watch: Watch, steering: Steering | None = None) -> O
         return Outcome("stopped")
     scip = new_model()
     columns = _load(scip, problem)
-    scip.setParam("limits/time", min(watch.seconds_left(), _INFINITY))
+    set_time_limit(scip, watch)
     _follow(scip, problem, watch)
     if tuning:
         scip.setParams(tuning.values(watch.seconds_left(), problem.unit))
     if steering:
         steering.attach(scip, dict(enumerate(columns)))
-    try:
-        if not watch.run_engine(scip.optimizeNogil, lambda: interrupt(scip)):
-            return Outcome("stopped")
-    except Exception:  # PySCIPOpt has no narrower type for "numerical trouble"
+    if not finishes(scip, watch, scip.optimizeNogil):
         return Outcome("stopped")
     outcome = _outcome(scip, columns)
     return tuning.judge(outcome, limits_reached(scip, watch)) if tuning else outcome
+
+
+def set_time_limit(scip: Any, watch: Watch) -> None:
+    scip.setParam("limits/time", min(watch.seconds_left(), INFINITY))
+
+
+def finishes(scip: Any, watch: Watch, work: Callable[[], object]) -> bool:
+    """Run `work`. False if there is no result to read."""
+    try:
+        return watch.run_engine(work, lambda: _interrupt(scip))
+    except Exception:  # PySCIPOpt has no narrower type for "numerical trouble"
+        return False
 
 
 def limits_reached(scip: Any, watch: Watch) -> list[str]:
@@ -69,7 +78,7 @@ def _outcome(scip: Any, columns: list[Any]) -> Outcome:
         return Outcome("unbounded")
     values = np.array([scip.getVal(each) for each in columns]) if scip.getNSols() else None
     return Outcome(
-        "optimal" if status == "optimal" else "stopped", values, _read(scip.getDualbound())
+        "optimal" if status == "optimal" else "stopped", values, read(scip.getDualbound())
     )
 
 
@@ -87,7 +96,7 @@ def new_model() -> Any:
     return scip
 
 
-def interrupt(scip: Any) -> None:
+def _interrupt(scip: Any) -> None:
     """In any other stage it would raise an error."""
     if scip.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
         scip.interruptSolve()
@@ -102,15 +111,17 @@ def _silence_errors() -> None:
 
 def _exceeds_its_numbers(problem: Problem) -> bool:
     largest = np.abs(np.append(problem.cost, problem.rows.values)).max(initial=0.0)
-    return bool(largest >= _INFINITY)
+    return bool(largest >= INFINITY)
 
 
-def _read(number: float) -> float:
-    return number if abs(number) < _INFINITY else math.copysign(math.inf, number)
+def read(number: float) -> float:
+    """With a real infinity for SCIP's."""
+    return number if abs(number) < INFINITY else math.copysign(math.inf, number)
 
 
-def _limit(number: float) -> float | None:
-    return float(number) if abs(number) < _INFINITY else None
+def limit(number: float) -> float | None:
+    """None stands for no limit."""
+    return float(number) if abs(number) < INFINITY else None
 
 
 def _sums(matrix: Matrix, columns: list[Any]) -> Iterator[Any]:
@@ -123,15 +134,15 @@ def _load(scip: Any, problem: Problem) -> list[Any]:
     binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
     kinds = np.where(binary, "B", np.where(problem.integer, "I", "C")).tolist()
     columns = [
-        scip.addVar(vtype=kind, lb=_limit(low), ub=_limit(high), obj=float(cost))
+        scip.addVar(vtype=kind, lb=limit(low), ub=limit(high), obj=float(cost))
         for kind, low, high, cost in zip(
             kinds, problem.lower, problem.upper, problem.cost, strict=True
         )
     ]
     rows = zip(_sums(problem.rows, columns), problem.row_lower, problem.row_upper, strict=True)
     for total, low, high in rows:
-        if _limit(low) is not None or _limit(high) is not None:
-            scip.addCons(pyscipopt.ExprCons(total, _limit(low), _limit(high)))
+        if limit(low) is not None or limit(high) is not None:
+            scip.addCons(pyscipopt.ExprCons(total, limit(low), limit(high)))
     for column, switch, off in problem.indicators:
         scip.addConsIndicator(columns[column] <= 0, columns[switch], activeone=bool(off))
     if problem.hessian is not None:
@@ -147,8 +158,8 @@ def _load(scip: Any, problem: Problem) -> list[Any]:
 
 def _follow(scip: Any, problem: Problem, watch: Watch) -> None:
     def hear(model: Any, _event: Any) -> None:
-        best = problem.score(_read(model.getPrimalbound()))
-        bound = problem.score(_read(model.getDualbound()))
+        best = problem.score(read(model.getPrimalbound()))
+        bound = problem.score(read(model.getDualbound()))
         watch.note(best, bound)
         if watch.close_enough(best, bound):
             model.interruptSolve()

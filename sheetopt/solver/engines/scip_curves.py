@@ -8,12 +8,12 @@ import pyscipopt
 
 from sheetopt.model.model import Floats
 from sheetopt.solver.engines.aim import Aim
+from sheetopt.solver.engines.scip import limit
 from sheetopt.solver.rewrites.forms import Form, combine, value_at
 from sheetopt.solver.rewrites.formulation import Curve, Formulation, Row, Rule
 from sheetopt.solver.rewrites.linear_model import all_rows
 from sheetopt.solver.rewrites.usage import Push
 
-INFINITY = 1e20
 _LEAKY_M = 1e4  # a larger M lets a real amount past a switch that only passes for 0
 _USELESS_M = 1e8
 _MOST_EXPANDED = 1000
@@ -64,7 +64,7 @@ class Loader:
             low, high = source.lower[column], source.upper[column]
             kind = "C" if not source.integer[column] else "B" if (low, high) == (0, 1) else "I"
             self.variables[column] = self._scip.addVar(
-                vtype=kind, lb=_limit(low / unit), ub=_limit(high / unit)
+                vtype=kind, lb=limit(low / unit), ub=limit(high / unit)
             )
             if column in source.curves:
                 self._unwritten.append(source.curves[column])
@@ -94,8 +94,8 @@ class Loader:
         if isinstance(expression, pyscipopt.Expr):
             self._inspect(expression)
         self.faithful &= low < _HUGE and high > -_HUGE
-        if (_limit(low), _limit(high)) != (None, None):
-            self._scip.addCons(pyscipopt.ExprCons(expression, _limit(low), _limit(high)))
+        if (limit(low), limit(high)) != (None, None):
+            self._scip.addCons(pyscipopt.ExprCons(expression, limit(low), limit(high)))
 
     def _inspect(self, expression: Any) -> None:
         for term, weight in expression.terms.items():
@@ -126,7 +126,7 @@ class Loader:
         objective = self._expanded(score.terms)
         self._inspect(objective)
         if objective.degree() > 1 or floor > -math.inf:
-            stand_in = self._scip.addVar(lb=_limit(floor))
+            stand_in = self._scip.addVar(lb=limit(floor))
             self._add(objective - stand_in, -math.inf, 0.0)
             objective = stand_in
         self._scip.setObjective(objective)
@@ -185,7 +185,7 @@ class Loader:
         """One variable for a sum that is to be squared: SCIP would otherwise multiply it out."""
         if len(form.terms) + bool(form.constant) <= 1:
             return self._linear(form) * (1 / unit)
-        variable = self._scip.addVar(lb=_limit(form.low / unit), ub=_limit(form.high / unit))
+        variable = self._scip.addVar(lb=limit(form.low / unit), ub=limit(form.high / unit))
         self._scip.markDoNotAggrVar(variable)
         self._scip.markDoNotMultaggrVar(variable)
         self._add(self._linear(form) * (1 / unit) - variable, 0.0, 0.0)
@@ -237,7 +237,3 @@ def _units(source: Formulation, sizes: Floats) -> list[float]:
     ordinary = np.array(source.whole) | ~(sizes > 0) | ((sizes > 0.1) & (sizes < 10))
     exponents = np.rint(np.log2(np.where(ordinary, 1.0, sizes)))
     return list(map(float, np.exp2(np.clip(exponents, -50, 50))))
-
-
-def _limit(number: float) -> float | None:
-    return number if abs(number) < INFINITY else None

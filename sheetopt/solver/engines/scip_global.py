@@ -7,8 +7,15 @@ from typing import Any
 import pyscipopt
 
 from sheetopt.solver.engines.aim import Aim
-from sheetopt.solver.engines.scip import Steering, interrupt, limits_reached, new_model
-from sheetopt.solver.engines.scip_curves import INFINITY, Loader
+from sheetopt.solver.engines.scip import (
+    Steering,
+    finishes,
+    limits_reached,
+    new_model,
+    read,
+    set_time_limit,
+)
+from sheetopt.solver.engines.scip_curves import Loader
 from sheetopt.solver.problem import Outcome
 from sheetopt.solver.rewrites.formulation import Formulation
 from sheetopt.solver.watch import Watch
@@ -31,9 +38,7 @@ def solve(
     loader = Loader(scip, source, aim.sizes)
 
     def score(objective: float) -> float:
-        if abs(objective) >= INFINITY:
-            return math.copysign(math.inf, objective)
-        return objective * aim.score_unit + source.score.constant
+        return read(objective) * aim.score_unit + source.score.constant
 
     def bound() -> float:
         found = min(score(scip.getDualbound()), aim.cutoff)
@@ -54,10 +59,7 @@ def solve(
         scip.attachEventHandlerCallback(hear, [events.NODESOLVED, events.DUALBOUNDIMPROVED])
         scip.optimizeNogil()
 
-    try:
-        if not watch.run_engine(run, lambda: interrupt(scip)):
-            return Outcome("stopped")
-    except Exception:  # PySCIPOpt has no narrower type for "numerical trouble"
+    if not finishes(scip, watch, run):
         return Outcome("stopped")
     outcome = _outcome(scip, loader, aim, bound())
     return tuning.judge(outcome, limits_reached(scip, watch)) if tuning else outcome
@@ -74,7 +76,7 @@ def _outcome(scip: Any, loader: Loader, aim: Aim, bound: float) -> Outcome:
 
 
 def _set_limits(scip: Any, watch: Watch, aim: Aim, constant: float) -> None:
-    scip.setParam("limits/time", min(watch.seconds_left(), INFINITY))
+    set_time_limit(scip, watch)
     if aim.gap:
         scip.setParam("limits/absgap", aim.gap / aim.score_unit)
     elif any(each.isNonlinear() for each in scip.getConss()):

@@ -160,7 +160,7 @@ def _is_accepted(name: str, value: EngineOption) -> bool:
     scip = owner_of(name) == "SCIP"
     assign: Callable[..., object] = _new_scip().setParam if scip else _new_highs().setOptionValue
     try:
-        return assign(name, value) != highspy.HighsStatus.kError
+        return bool(assign(name, value) != highspy.HighsStatus.kError)
     except (ValueError, TypeError, OverflowError):
         return False
 

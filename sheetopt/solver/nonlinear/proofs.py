@@ -99,9 +99,10 @@ class Prover:
         model = linear_model(self._source, self._model, margin)
         if aimless:
             model = replace(model, cost=np.zeros_like(model.cost))
-        usual = attempts.INTEGER if model.integer.any() else attempts.LINEAR
+        problem = Problem.from_model(model)
+        usual = attempts.usual(problem)
         ways = self._guide.attempts(usual) if self._guide else usual
-        search = Search(model, Problem.from_model(model), self._watch, "", ways)
+        search = Search(model, problem, self._watch, "", ways)
         solution = search.run()
         self._ledger.cause = search.cause
         if solution.status == "infeasible":

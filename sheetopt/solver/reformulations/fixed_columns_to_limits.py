@@ -51,7 +51,8 @@ def _beside_huge_m(problem: Problem, free: Flags) -> Flags:
     rows, found = problem.rows, np.zeros(problem.width, bool)
     leverage = big_m.leverage(problem) * free[rows.columns]
     found[rows.keep_rows(rows.largest_in_rows(leverage, 0.0) > _HUGE_M).columns] = True
-    return found & (problem.lower != 0)
+    found[problem.lower == 0] = False
+    return found
 
 
 def _keep_columns(matrix: Matrix, kept: Flags) -> Matrix:
