@@ -17,6 +17,10 @@ _ADVICE = {
     "add --binary": 'adjust the model and choose "0 or 1"',
     "add --integer": 'adjust the model and choose "Whole numbers"',
     "define the model again": "open the workbook again",
+    # A model is reviewed without the answer that the grid may be showing.
+    "The values now in the variable cells": "The file's own values in the variable cells",
+    "the values now in the variable cells": "the file's own values in the variable cells",
+    "The value now in ": "The file's own value in ",
     "--variables ": "The variables ",
     "--objective ": "The objective ",
     "--constraints ": "The constraints ",

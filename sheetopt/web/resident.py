@@ -1,7 +1,9 @@
 """An object that lives in a worker, and is built again if its process has gone."""
 
+import gc
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from sheetopt import SheetoptError
@@ -18,7 +20,7 @@ class Closed(SheetoptError):
 
 class Resident:
     def __init__(self, workers: Workers, kind: Kind, upload: Upload) -> None:
-        self._start = lambda: workers.start(_serve, kind, upload)
+        self._start = partial(workers.start, _serve, kind, upload)
         self._worker: Worker | None = None
         self._told: Scene | None = None
         self._lock = threading.Lock()
@@ -48,6 +50,7 @@ def _serve(line: Line, kind: Kind, upload: Upload) -> None:
     replica, scene, resident = Replica(upload), Scene(), None
     while True:
         news, question, arguments = line.recv()
+        gc.disable()  # a large model makes millions of objects, and collecting doubles the time
         try:
             if news is not None:
                 scene, resident = news, None
@@ -55,3 +58,4 @@ def _serve(line: Line, kind: Kind, upload: Upload) -> None:
             line.send(getattr(resident, question)(*arguments))
         except Exception as error:
             line.send(as_refusal(error))
+        gc.enable()

@@ -28,15 +28,17 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        chromium = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
+        context = chromium.new_context(reduced_motion="reduce")  # a spinner would take a core
+        context.set_default_timeout(1000 * PATIENCE)
+        yield context
 
 
 @pytest.fixture
 def user(browser, server):
     """At the first screen. Any fault in a script, or any request elsewhere, fails the test."""
-    with closing(browser.new_context(viewport={"width": 1280, "height": 720})) as context:
-        context.set_default_timeout(1000 * PATIENCE)
-        page, faults, requests = context.new_page(), [], []
+    faults, requests = [], []
+    with closing(browser.new_page()) as page:
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda line: "Failed to load" in line.text or faults.append(line.text))
         page.on("request", lambda request: requests.append(request.url.removeprefix("blob:")))

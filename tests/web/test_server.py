@@ -87,12 +87,16 @@ def test_what_is_refused_changes_nothing(server, workshop):
         "Only values": ask("type", cell="Sheet1!F4", text="=1+1"),
         "has no cell": ask("type", cell="Nowhere!A1", text="1"),
         "no name what": ask("declare", **draft, variables=[{"cells": "what", "kind": "any"}]),
+        "with a number in the workbook": ask(
+            "declare", **draft, variables=[{"cells": "D4", "kind": "any"}]
+        ),
         'no usable "row"': ask("tile", sheet=0, row="1", column=0),
         "no such sheet": ask("layout", sheet=9),
         "give the time limit": ask("solve", sheet="Sheet1", seconds="soon"),
         "Solve first": ask("download", revision=0),
     }
     assert [words for words, reply in refusals.items() if words not in reply["error"]] == []
+    assert "--" not in str(refusals)
     assert ask("state")["revision"] == 0
     revision = solved(ask)
     ask("type", cell="Sheet1!F4", text="16")

@@ -1,8 +1,9 @@
 // Opening, changing and closing the workbook.
 
+import { sheetNumber } from "./address.js";
 import { askAbout, request } from "./api.js";
 import { showSheet } from "./grid/navigation.js";
-import { NO_BOOK, state, update } from "./store.js";
+import { chosenModel, NO_BOOK, state, update } from "./store.js";
 
 const REMEMBERED = "sheetopt-book"; // so that a reload comes back to the same workbook
 
@@ -42,6 +43,15 @@ async function begin(book) {
   review();
   await showSheet(book.activeSheet);
   if (book.answer) await show(book, { pane: "answer" });
+  showModelSheet();
+}
+
+// The workbook may open on a cover or on its data. Go to the model, unless the user has set off.
+async function showModelSheet() {
+  const { selection } = state;
+  await reviewing;
+  const model = chosenModel();
+  if (model && state.selection === selection) await showSheet(sheetNumber(state.book.sheets, model.sheet));
 }
 
 // A page that is left may only be reloading, so the server then waits a little.

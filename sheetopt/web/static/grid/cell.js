@@ -19,23 +19,26 @@ export function drawCell(sheet, block, marks, muted) {
   const cell = sheet.cell(row, column) ?? {};
   const { look = {}, text = "", kind, fault } = cell;
   const width = sheet.columns.size(column, right);
+  const isMarked = marks.some((mark) => mark !== "typed");
   const element = document.createElement("div");
   element.id = `cell-${a1(row, column)}`;
-  element.className = ["cell", look.side ?? kind, look.wraps && "wraps", ...marks].filter(Boolean).join(" ");
+  element.className = ["cell", look.side ?? kind, look.wraps && "wraps", isMarked && "marked", ...marks].filter(Boolean).join(" ");
   element.role = "gridcell";
   element.ariaColIndex = column + 1;
   element.ariaLabel = [a1(row, column), fault ?? text, ...marks.map((mark) => MARKS[mark])].filter(Boolean).join(", ");
   if (fault) element.title = fault;
-  element.style.left = `${sheet.columns.start(column)}px`;
   element.style.width = `${width}px`;
   if (bottom > row) element.style.height = `${sheet.rows.size(row, bottom)}px`;
-  paint(element.style, look, marks.some((mark) => mark !== "typed"), muted);
+  paint(element.style, look, isMarked, muted);
   if (!text) return element;
 
+  if (kind === "number" || kind === "general") {
+    element.textContent = text;
+    fit(element, cell, width - PADDING - (isMarked ? MARK_WIDTH : 0));
+    return element;
+  }
   const words = element.appendChild(document.createElement("span"));
-  const isNumber = kind === "number" || kind === "general";
   words.textContent = text;
-  if (isNumber) fit(words, cell, width - PADDING - (marks.length ? MARK_WIDTH : 0));
   if (kind === "text" && !look.wraps && (look.side ?? "left") === "left" && right === column) {
     words.className = "spills";
     words.style.maxWidth = `${roomToSpill(sheet, row, column) - PADDING}px`;
@@ -75,15 +78,15 @@ function roomToSpill(sheet, row, column) {
 
 // A number that is cut short would read as another. It is rounded if it has no format, or else
 // made smaller or, as in Excel, hidden.
-function fit(words, { text, kind, look }, room) {
+function fit(element, { text, kind, look }, room) {
   const pixels = pixelsOf(look);
   if (text.length * pixels * 0.65 < room) return;
   ruler.font = `${look.bold ? 600 : 400} ${pixels}px ${FONT_FAMILY}`;
   const share = (each) => room / ruler.measureText(each).width;
   const choices = [text, ...(kind === "general" ? roundings(text) : [])];
   const chosen = choices.find((each) => share(each) >= 1) ?? choices.find((each) => share(each) >= SMALLEST);
-  words.textContent = chosen ?? "###";
-  if (chosen && share(chosen) < 1) words.style.fontSize = `${pixels * share(chosen)}px`;
+  element.textContent = chosen ?? "###";
+  if (chosen && share(chosen) < 1) element.style.fontSize = `${pixels * share(chosen)}px`;
 }
 
 // To fewer decimal places. Only a number that General writes with an exponent loses other digits.

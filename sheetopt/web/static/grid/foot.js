@@ -1,14 +1,21 @@
 // Under the grid: the sheets' tabs, and the key to the marks.
 
 import { byId, el, fill } from "../dom.js";
-import { state, watch } from "../store.js";
+import { state, update, watch } from "../store.js";
 import { showTabs } from "../tabs.js";
 import { currentMarks, MARKED_BY, MARKS } from "./marks.js";
 import { showSheet } from "./navigation.js";
 
 function showSheets() {
   const names = state.book?.sheets.map(({ name }) => name) ?? [];
-  showTabs(byId("sheet-tabs"), names, state.sheet?.number ?? state.book?.activeSheet, showSheet);
+  showTabs(byId("sheet-tabs"), names, state.sheet?.number ?? state.book?.activeSheet, choose);
+}
+
+// As with Excel's Solver, going to a sheet that has a model chooses that model.
+function choose(number) {
+  const { name } = state.book.sheets[number];
+  if (state.review?.models.some(({ sheet }) => sheet === name)) update({ modelSheet: name });
+  showSheet(number);
 }
 
 function showKey() {

@@ -30,15 +30,9 @@ export function fit() {
   for (const [name, [width, height]] of Object.entries(sizes)) {
     Object.assign(part(name).style, { width: `${width}px`, height: `${height}px` });
   }
+  grid.ariaRowCount = rows.count;
+  grid.ariaColCount = columns.count;
   grid.style.setProperty("--head-width", `${headWidth()}px`);
-}
-
-// Left, top, width and height, from the corner of the window.
-export function boxOf([, top, left, bottom, right]) {
-  const { rows, columns } = state.sheet;
-  const [x, y] = offsets();
-  const corner = [columns.start(left) - x + headWidth(), rows.start(top) - y + HEAD_HEIGHT];
-  return [...corner, columns.size(left, right), rows.size(top, bottom)];
 }
 
 export function cellAt({ clientX, clientY }) {

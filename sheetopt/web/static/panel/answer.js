@@ -4,7 +4,7 @@ import { sheetNumber } from "../address.js";
 import { change } from "../book.js";
 import { button, el, figure, note } from "../dom.js";
 import { solve } from "../solving.js";
-import { state } from "../store.js";
+import { state, update } from "../store.js";
 import { bars, scaleFor } from "./charts.js";
 import { actions, bullets, callout, cellLink, heading, more } from "./pieces.js";
 import { nextRows, showReports } from "./reports.js";
@@ -18,7 +18,7 @@ export function answerView() {
   if (!answer) return [el("h2", {}, "No answer yet"), el("p", {}, "Press Solve. The answer, what changed and the limits that bind will be here.")];
   const isStale = book.answer === "stale";
   return [
-    isStale && callout("warning", el("p", {}, "An input has changed since this solve."), actions(button("Solve again", solve, "primary"))),
+    isStale && callout("warning pinned outdated", el("p", {}, "An input has changed since this solve."), button("Solve again", solveAgain, "primary")),
     el("div", { class: isStale && "stale" },
       verdict(answer),
       answer.warnings.length > 0 && callout("warning", bullets(answer.warnings)),
@@ -30,9 +30,14 @@ export function answerView() {
   ];
 }
 
-const verdict = ({ status, headline, message, objective }) =>
+function solveAgain() {
+  update({ modelSheet: state.answer.sheet });
+  solve();
+}
+
+const verdict = ({ status, headline, message, objective, sheet }) =>
   el("div", { class: `verdict ${status}` },
-    el("h2", {}, headline),
+    el("h2", {}, headline, state.book.sheets.length > 1 && ` · ${sheet}`),
     objective && el("p", { class: "result" },
       el("strong", { id: "objective" }, objective.text),
       el("span", {}, objective.name || objective.cell, objective.change && note(objective.change))),
@@ -64,7 +69,10 @@ function binding({ binding, objective, priceKind, priceNotes }) {
   const scale = scaleFor([0, ...binding.rows.map(({ price }) => Math.abs(price ?? 0))]);
   const row = ({ price, worth, range, standing, ...cell }) => [
     line(cell, el("strong", {}, worth ?? standing)),
-    worth && [bars(scale, [Math.abs(price), "binding", 7]), note(standing, range && price !== 0 && `. The worth holds ${range}.`)],
+    worth && [bars(scale, [Math.abs(price), "binding", 7]), note(
+      `${standing}.`,
+      standing.endsWith("%") && " To add 1 is to add 100%.",
+      range && price !== 0 && ` The worth holds ${range}.`)],
   ];
   const isPriced = binding.rows.some(({ worth }) => worth);
   return binding.of > 0 && [

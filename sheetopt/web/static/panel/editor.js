@@ -92,7 +92,7 @@ export function editorView() {
   const { draft } = state;
   return [
     el("h2", {}, `Declare the model on ${draft.sheet}`),
-    callout("offer prompt", el("p", { id: "prompt" }), note("Drag on the sheet, or use Shift, the arrow keys and Enter. You can also type an address or a name.")),
+    callout("offer pinned", el("p", { id: "prompt" }), note("Drag on the sheet, or use Shift, the arrow keys and Enter. You can also type an address or a name.")),
     heading("Objective", "objective"),
     el("ul", { class: "form-rows" }, el("li", {},
       choice("Aim", AIMS, draft.maximize, (aim) => set(null, "maximize", aim === "true")),

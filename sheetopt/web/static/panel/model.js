@@ -17,7 +17,7 @@ export function modelView() {
   if (!model) {
     return [el("h2", {}, "No model yet"), el("p", {}, review.why), actions(button("Declare a model", () => edit(), "primary"))];
   }
-  const editing = book.draft?.sheet === model.sheet && actions(button("Edit the model", () => edit(book.draft)));
+  const editing = book.draft && actions(button("Edit the model", () => edit(book.draft)));
   return [
     review.models.length > 1 && chooser(review.models, model),
     model.proposal && offer(model),
@@ -50,7 +50,7 @@ function offer({ proposal, reasons }) {
 function words(model, controls) {
   const { sheet, source, facts, aim, objective, warnings, nonlinearCell, proposal } = model;
   const home = sheetNumber(state.book.sheets, sheet);
-  const origin = state.book.draft?.sheet === sheet ? "declared here, and stored in the download" : source;
+  const origin = state.book.draft ? "declared here, and stored in the download" : source;
   const notes = warnings.length > 0 && callout("warning", bullets(warnings));
   return [
     !proposal && el("h2", {}, `The model on ${sheet}`),

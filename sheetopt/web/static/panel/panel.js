@@ -9,17 +9,17 @@ import { modelView } from "./model.js";
 import { startPicking } from "./picking.js";
 import { progressView, showProgress } from "./progress.js";
 
-const PANES = { model: "Model", answer: "Answer" };
+const PANES = ["model", "answer"];
 
 let wasDrafting = false;
 let wasRunning = false;
 
 function showPane() {
-  const ids = Object.keys(PANES);
-  const hadFocus = ids.some((id) => byId(id).contains(document.activeElement));
-  showTabs(byId("panel-tabs"), Object.values(PANES), ids.indexOf(state.pane), (at) => update({ pane: ids[at] }));
-  for (const id of ids) byId(id).hidden = id !== state.pane;
-  if (hadFocus) byId(state.pane).focus({ preventScroll: true });
+  const labels = ["Model", state.book?.answer === "stale" ? "Answer (out of date)" : "Answer"];
+  const hidesFocus = PANES.some((id) => id !== state.pane && byId(id).contains(document.activeElement));
+  showTabs(byId("panel-tabs"), labels, PANES.indexOf(state.pane), (at) => update({ pane: PANES[at] }));
+  for (const id of PANES) byId(id).hidden = id !== state.pane;
+  if (hidesFocus) byId(state.pane).focus({ preventScroll: true });
 }
 
 // The keyboard's place must not vanish with the elements that are replaced.
@@ -47,7 +47,7 @@ function showAnswer() {
 export function startPanel() {
   startPicking();
   showPane();
-  watch(["pane"], showPane);
+  watch(["pane", "book"], showPane);
   watch(["book", "review", "modelSheet", "draft"], showModel);
   watch(["book", "answer", "run"], showAnswer);
 }
