@@ -126,7 +126,7 @@ def load(
     flags = flags_from(model)
     if isinstance(file, str | PathLike):
         require_workbook(Path(file), "load")
-        return LoadedModel(Job(Path(file)), Path(file), sheet, flags)
+        return LoadedModel(Job(Path(file)), Path(file).absolute(), sheet, flags)
     return LoadedModel(Job(Path(name or "workbook"), file.read()), None, sheet, flags)
 
 

@@ -22,7 +22,7 @@ class Destination:
         target = source if self.in_place else self.output
         target = target or source.with_name(f"{source.stem}.{word}{suffix}")
         if not self.in_place:
-            if os.path.exists(target) and os.path.samefile(target, source):
+            if all(map(os.path.exists, (target, source))) and os.path.samefile(target, source):
                 raise SheetoptError(
                     f"The output {target} is the workbook itself. "
                     "Choose another name, or use --in-place to change the original."

@@ -28,14 +28,14 @@ from sheetopt.parse_ranges import choose_site, requirements_in
 from sheetopt.report.result import Result, Written
 from sheetopt.report.review import Review
 from sheetopt.report.sweep import CellValue
-from sheetopt.solver.options import Options
+from sheetopt.solver.options import Engine, Options
 from sheetopt.solver.solution import OnProgress
 from sheetopt.whatif.amendments import NOT_STORED, Amendments
 from sheetopt.whatif.inputs import Input, check_inputs, constant
 from sheetopt.whatif.readings import cell_values
 from sheetopt.whatif.repeats import Repeats
-from sheetopt.wording import counted
-from sheetopt.workbook.additions import Additions, earlier_kinds
+from sheetopt.wording import counted, listing
+from sheetopt.workbook.additions import Additions, earlier_kinds, earlier_reports
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.files import replace_file
 from sheetopt.workbook.values import Constant
@@ -100,7 +100,7 @@ class LoadedModel:
         """Comparisons such as `"B4+C4<=10"`, or cells that hold comparisons."""
         text = joined(constraints) or ""
         added = requirements_in(self._places(), text, f"the constraint {text}")
-        requirements = (*self._amendments.requirements, *added)
+        requirements = (*self._amendments.requirements, *(x._replace(added=True) for x in added))
         amendments = replace(self._amendments, requirements=requirements)
         self._job.case(self._declaration(amendments))  # refuse now what no solve could read
         self._amend(amendments)
@@ -142,10 +142,13 @@ class LoadedModel:
         options: Options | None = None,
         *,
         report: Texts | None = None,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        engine: Engine = "auto",
         on_progress: OnProgress | None = None,
     ) -> Result:
         """Solve from the last basis or answer. No file is written until `save`."""
-        options, kinds = search_options(options), reports_from(report)
+        options, kinds = search_options(options, time_limit, gap, engine), reports_from(report)
         if "html" in kinds:
             raise SheetoptError("A loaded model has no html report. Save it, and solve that file.")
         self._start_again(self._repeats.inputs.values)
@@ -170,9 +173,23 @@ class LoadedModel:
             warnings = job.write_to(output, additions)
         if self._amendments != Amendments():
             warnings.append(NOT_STORED)
+        return Written(target, warnings + self._outdated(additions))
+
+    def _outdated(self, additions: Additions) -> list[str]:
+        """What the file held, and still holds, that no longer goes with the rest."""
+        book, warnings = self._job.book, []
         if not (self._last and self._last[0].solved):
-            warnings.append("There is no answer to save, so the variable cells are unchanged.")
-        return Written(target, warnings)
+            warnings.append(
+                "There is no answer to save, so the variable cells hold what they did in the file."
+            )
+        renewed = {sheet.name for sheet in additions.sheets}
+        kept = {book.sheets[number].name for number in earlier_reports(book).values()} - renewed
+        if kept and self._repeats.inputs.values:
+            warnings.append(
+                f"Inputs have changed since these sheets were made: {listing(sorted(kept))}. "
+                "Solve their models again, or delete them."
+            )
+        return warnings
 
     def _additions(self) -> Additions:
         from sheetopt.report.sheets import report_sheets

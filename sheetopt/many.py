@@ -24,7 +24,7 @@ from sheetopt.options import (
 from sheetopt.outputs import check_write
 from sheetopt.report.result import Result
 from sheetopt.report.sweep import Sweep, Tally
-from sheetopt.solver.options import Options
+from sheetopt.solver.options import Engine, Options
 from sheetopt.sweeps.plan import Values, plan_sweep
 from sheetopt.sweeps.running import run_sweep, write_sweep
 from sheetopt.workbook.files import read_bytes
@@ -43,6 +43,9 @@ def sweep(
     in_place: bool = False,
     write: bool = True,
     sheet: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    engine: Engine = "auto",
     options: Options | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -54,7 +57,8 @@ def sweep(
     `values` maps an input cell to a list, or to text such as `"12:30:6"`. The workbook that is
     written has one more sheet, with the results, and the model's own cells as they were.
     """
-    flags, search, pool = flags_from(model), search_options(options), Workers(workers, cluster)
+    flags, pool = flags_from(model), Workers(workers, cluster)
+    search = search_options(options, time_limit, gap, engine)
     destination = Destination(path, output, in_place)
     check_write(destination, write)
     require_workbook(Path(path), "sweep")
@@ -79,6 +83,9 @@ def solve_many(
     report: Texts | None = None,
     sheet: str | None = None,
     all_models: bool = False,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    engine: Engine = "auto",
     options: Options | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -90,7 +97,8 @@ def solve_many(
     The results come in order, each with its `source`. A file that cannot be used gives a result
     with the status "error", and does not hold up the others.
     """
-    flags, search, pool = flags_from(model), search_options(options), Workers(workers, cluster)
+    flags, pool = flags_from(model), Workers(workers, cluster)
+    search = search_options(options, time_limit, gap, engine)
     files, reports = paths_from(paths), sorted(reports_from(report))
     if not files:
         raise SheetoptError("There is nothing to solve. Give at least one workbook.")

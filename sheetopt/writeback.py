@@ -47,8 +47,8 @@ def changes_for(
     changes.edits += [Edit(cell, None, is_result=True) for cell in stale]
     if stale:
         changes.warnings.append(
-            f"sheetopt could not recalculate {listing(stale, book.address)}, which the model does "
-            "not use. Excel will when it opens the file; previews show no value there."
+            f"sheetopt could not recalculate {listing(stale, book.address)}. "
+            "Excel will when it opens the file; previews show no value there."
         )
     if spilled := sorted(cell for grid in grids for cell in grid.unsaved):
         changes.warnings.append(

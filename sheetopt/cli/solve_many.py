@@ -10,6 +10,7 @@ from sheetopt.cli.output import Outcome, json_outline, notes, worst_status
 from sheetopt.cli.progress import tally_progress
 from sheetopt.options import FilePaths
 from sheetopt.report.many_text import batch_headline, batch_text
+from sheetopt.wording import listing
 
 _ANSWER = re.compile(r"(.+)\.(?:solved|sweep)\.\w+")
 
@@ -42,14 +43,14 @@ def results_of(paths: FilePaths, options: dict[str, Any]) -> list[Result]:
 def _without_leftovers(paths: list[Path]) -> tuple[list[Path], list[str]]:
     """`*.xlsx` also matches the answers of an earlier run, and Excel's notes of open files."""
     sources = {path.parent / name for path in paths for name in (path.name, path.stem)}
-    kept, warnings = [], []
+    kept, outputs = [], []
     for path in paths:
         found = _ANSWER.fullmatch(path.name)
         if found and path.parent / found[1] in sources:
-            warnings.append(f"{path} was not solved: it is the output of an earlier run.")
+            outputs.append(path)
         elif not (path.name.startswith("~$") and path.parent / path.name[2:] in sources):
             kept.append(path)
-    return kept, warnings
+    return kept, [f"Left out, as the output of an earlier run: {listing(outputs)}."] * bool(outputs)
 
 
 def _which(result: Result) -> str:

@@ -16,6 +16,7 @@ class Requirement(NamedTuple):
     formula: Node
     title: str  # how the user knows it, such as "the name CON_hours"
     typed: tuple[tuple[Cell, Node], ...] = ()  # those of its cells that hold a formula as text
+    added: bool = False  # by a program, so it can only tighten the model
 
 
 class Rule(NamedTuple):

@@ -51,7 +51,7 @@ def solve(live: Live) -> str:
     now = snapshot(live).book  # Excel has been in the user's hands all the while
     for scenario in scenarios:
         reword(scenario)
-    notes = [*_changes(job.book, now, plan, declaration), *sweep_notes(scenarios)]
+    notes = [*_changes(job.book, now, plan, declaration), *plan.notes, *sweep_notes(scenarios)]
     new_sheets.refuse_unwritable(live, now, model, {SCENARIOS})
     remark = new_sheets.add(live, now, [sweep_sheet(now, scenarios, notes)])
     return scenarios_text(scenarios, f"{remark} The model's own cells are as they were.", notes)

@@ -3,10 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from sheetopt.declaration.declaration import Declaration
+from sheetopt.formula.dependents import Dependents
+from sheetopt.formula.evaluator import Evaluator
 from sheetopt.report.sweep import Scenario
+from sheetopt.translate.order import ranges_of
 from sheetopt.wording import listing
+from sheetopt.workbook.address import Area, Cell
 
 _MOST_NOTES = 10
+_MOST_TRACED = 20  # inputs, each of which takes a pass over the formulas
 
 
 def sweep_notes(scenarios: Sequence[Scenario]) -> list[str]:
@@ -21,11 +27,6 @@ def sweep_notes(scenarios: Sequence[Scenario]) -> list[str]:
     ]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"There are {len(notes) - _MOST_NOTES:,} more; --json has them all."]
-    if len(solved) == len(scenarios) > 1 and _are_alike(solved):
-        notes.append(
-            "Every scenario has the same result. Either these values make no difference, or the "
-            "model does not read the cells that were varied."
-        )
     return notes
 
 
@@ -33,8 +34,17 @@ def _which(numbers: list[int]) -> str:
     return f"Scenario{'s' * (len(numbers) > 1)} {listing(numbers)}"
 
 
-def _are_alike(scenarios: Sequence[Scenario]) -> bool:
-    first = scenarios[0]
-    return (first.objective is not None or bool(first.watched)) and all(
-        (each.objective, each.watched) == (first.objective, first.watched) for each in scenarios
-    )
+def unread_inputs(
+    evaluator: Evaluator, declaration: Declaration, inputs: Sequence[Cell], watched: Sequence[Cell]
+) -> list[str]:
+    """A mistyped address is still a cell, and would be varied to no effect."""
+    areas = [*ranges_of(evaluator, declaration), *map(Area.of, watched)]
+    unread = [
+        cell
+        for cell in inputs[:_MOST_TRACED]
+        if not any(map(Dependents(evaluator, [cell]).reaches, areas))
+    ]
+    return [
+        f"No formula of the model reads {listing(unread, evaluator.book.address)}. "
+        "Check that this is the cell that you meant to vary."
+    ] * bool(unread)

@@ -15,6 +15,7 @@ from sheetopt.job import Job
 from sheetopt.report.labels import Labels
 from sheetopt.report.result import Result, Status
 from sheetopt.report.sweep import CellValue, Reading, Scenario
+from sheetopt.sweeps.notes import unread_inputs
 from sheetopt.sweeps.table import Row, input_cell, read_table, table_area
 from sheetopt.sweeps.values import MOST_SCENARIOS, listed_values
 from sheetopt.whatif.inputs import Input, check_inputs, constant
@@ -46,6 +47,7 @@ class Plan:
     rows: list[Row]
     blank: Result  # what is known of a result before solving
     titles: dict[Cell, tuple[str, str]]  # each cell's address and name
+    notes: list[str]
 
     def scenario(self, number: int, result: Result, watched: list[CellValue]) -> Scenario:
         row, question = self.rows[number], self.question
@@ -97,6 +99,7 @@ def plan_sweep(
         rows,
         blank_result(declaration, labels),
         {cell: (book.address(cell), labels.label(cell)) for cell in (*inputs, *watched)},
+        unread_inputs(job.evaluator, declaration, inputs, watched),
     )
 
 

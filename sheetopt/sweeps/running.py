@@ -42,7 +42,9 @@ def run_sweep(
     scenarios = [scenario_from(plan, number, each) for number, each in enumerate(outcomes)]
     if all(scenario.status == "error" for scenario in scenarios):
         raise SheetoptError(scenarios[0].message)
-    found = Sweep(scenarios=scenarios, warnings=sweep_notes(scenarios), timings=job.timings)
+    found = Sweep(
+        scenarios=scenarios, warnings=plan.notes + sweep_notes(scenarios), timings=job.timings
+    )
     for scenario in scenarios:
         if scenario.solved and not scenario.variables:  # no news to a reader of the sheet
             scenario.warnings.append("The sweep is too large to list its variables. Watch some.")

@@ -1,6 +1,7 @@
 """The values that a user lists for an input, such as `5,6,8` or `12:30:6`."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
@@ -17,37 +18,41 @@ Listed = float | bool | date | str
 
 
 def listed_values(text: str, title: str, holds_text: bool) -> list[Listed]:
-    """Words count only for a cell that `holds_text`: anywhere else they are a slip of the hand."""
+    """For a cell that `holds_text` they are all text, even 101. Elsewhere a word is a slip."""
     values: list[Listed] = []
     for item in map(str.strip, text.split(",")):
         if not item:
             raise SheetoptError(f"{title} has an empty value. Remove the extra comma.")
-        if _THOUSANDS.fullmatch(item) and not holds_text:
-            raise SheetoptError(
-                f'{title} has the value "{item}". Commas separate the values, so write numbers '
-                "without thousands marks, such as 1000,2000."
-            )
-        if ":" in item and not holds_text:
-            values += _steps(item, title)
+        if holds_text:
+            values.append(_text(item, title))
         else:
-            values.append(_value(item, title, holds_text))
+            values += _steps(item, title) if ":" in item else [_value(item, title)]
     return values
 
 
-def _value(item: str, title: str, holds_text: bool) -> Listed:
-    if _NUMBER.fullmatch(item) and not (holds_text and re.match(r"0\d", item)):
+def _text(item: str, title: str) -> str:
+    if item.count(":") == 2 and all(map(_NUMBER.fullmatch, item.split(":"))):
+        raise SheetoptError(
+            f"{title} is a cell that holds text, which cannot go in steps. "
+            "If it is the right cell, type a number into it first."
+        )
+    return item
+
+
+def _value(item: str, title: str) -> Listed:
+    if _THOUSANDS.fullmatch(item):
+        raise SheetoptError(
+            f'{title} has the value "{item}". Commas separate the values, so write numbers '
+            "without thousands marks, such as 1000,2000."
+        )
+    if _NUMBER.fullmatch(item):
         return float(_decimal(item))
-    if holds_text:
-        return item
     if item.lower() in _TRUTHS:
         return _TRUTHS[item.lower()]
     if _DAY.fullmatch(item):
-        try:
+        with suppress(ValueError):
             return date.fromisoformat(item)
-        except ValueError:
-            raise SheetoptError(
-                f"{title}: there is no day {item}. Write it as 2030-12-31."
-            ) from None
+        raise SheetoptError(f"{title}: there is no day {item}. Write it as 2030-12-31.")
     raise SheetoptError(
         f'{title}: "{item}" is not a number, and the cell holds no text. '
         "Give values such as 5,6,8 or FIRST:LAST:STEP such as 12:30:6."

@@ -68,6 +68,8 @@ class ComparisonFinder:
             found = list(self._unpack(requirement.formula, place))
         except Unsupported as reason:
             raise SheetoptError(f"{sentence(requirement.title)} {reason}. Correct it.") from None
+        if requirement.added:
+            found = [each._replace(plain_limit=False) for each in found]
         had_cells, typed = bool(self._cells), dict(requirement.typed)
         while self._cells:
             cells, self._cells = self._cells, []

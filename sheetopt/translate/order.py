@@ -15,7 +15,7 @@ from sheetopt.workbook.address import SHEET_STEP, Area, cell_at
 
 def solving_order(evaluator: Evaluator, declarations: list[Declaration]) -> list[Declaration]:
     """Each model after those whose variables it reads, so that no answer spoils an earlier one."""
-    ranges = [_ranges(evaluator, declaration) for declaration in declarations]
+    ranges = [ranges_of(evaluator, declaration) for declaration in declarations]
     order = TopologicalSorter[int](dict.fromkeys(range(len(declarations)), ()))
     for first, declaration in enumerate(declarations):
         dependents = Dependents(evaluator, declaration.variables)
@@ -32,9 +32,11 @@ def solving_order(evaluator: Evaluator, declarations: list[Declaration]) -> list
         ) from None
 
 
-def _ranges(evaluator: Evaluator, declaration: Declaration) -> list[Area]:
+def ranges_of(evaluator: Evaluator, declaration: Declaration) -> list[Area]:
+    """The cells that a model reads directly."""
     cells = declaration.variables + [c for c in [declaration.objective] if c is not None]
     areas = list(map(Area.of, cells))
+    areas += [Area.of(cell) for rule in declaration.rules for cell in rule.weights or ()]
     formulas = [(cell_at(declaration.sheet, 0, 0), x.formula) for x in declaration.requirements]
     formulas += [typed for requirement in declaration.requirements for typed in requirement.typed]
     goal = declaration.objective

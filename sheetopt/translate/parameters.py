@@ -4,7 +4,6 @@ This works for an input that is only ever added, such as a limit or a demand. It
 negative number until its value is filled in.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -58,7 +57,7 @@ def filled(form: Affine, values: Sequence[float]) -> Affine:
         return form
     terms = dict(form.terms)
     parts = [terms.pop(column) * values[-1 - column] for column in form.terms if column < 0]
-    return Affine(terms, math.fsum([form.constant, *parts]))
+    return Affine(terms, sum(parts, form.constant))
 
 
 def filled_definitions(

@@ -1,7 +1,8 @@
 """Tasks on a Dask cluster, which gives the tasks of a lost worker to another."""
 
 import time
-from collections.abc import Generator, Sequence
+from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -9,24 +10,12 @@ from typing import Any
 from sheetopt.errors import SheetoptError
 from sheetopt.log import say
 from sheetopt.version import __version__
-from sheetopt.workers.tasks import DIED, Lost, Work, perform
+from sheetopt.workers.tasks import DIED, POLL, Lost, Work, perform
 
 CONNECT_SECONDS = 10.0
 SECONDS_WITHOUT_WORKERS = 60.0
-_POLL = 0.25
+_MOST_AT_ONCE = 2_000  # tasks in the scheduler's hands
 _INSTALL = f"Install sheetopt {__version__} for the scheduler and every worker."
-
-
-def run_on_cluster(
-    work: Work, tasks: Sequence[object], address: str
-) -> Generator[dict[int, Any], None, None]:
-    """Yields the results that have come, by task number, every moment or so."""
-    client = _connect(address)
-    try:
-        yield from _Run(client, address, work, tasks).results()
-    finally:
-        with suppress(Exception):
-            client.close(timeout=CONNECT_SECONDS)
 
 
 def _connect(address: str) -> Any:
@@ -45,30 +34,48 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-class _Run:
-    def __init__(self, client: Any, address: str, work: Work, tasks: Sequence[object]) -> None:
-        self._client, self._address, self._tasks = client, address, tasks
+class ClusterRun:
+    def __init__(self, work: Work, tasks: Sequence[object], address: str) -> None:
+        self._client, self._address, self._tasks = _connect(address), address, tasks
         # A task's result, and not scattered data, so that the scheduler can make it again.
-        self._work = client.submit(_Parcel(work).open, key=f"sheetopt-model-{work.run}")
+        self._work = self._client.submit(_Parcel(work).open, key=f"sheetopt-model-{work.run}")
         self._finished: SimpleQueue[Any] = SimpleQueue()
         self._running: dict[Any, int] = {}
         self._suspects: list[int] = []
         self._retried: set[int] = set()
         self._last_life = time.monotonic()
+        self._waiting = deque(range(len(tasks)))
 
-    def results(self) -> Generator[dict[int, Any], None, None]:
-        for number in range(len(self._tasks)):
-            self._submit(number)
-        while self._running or self._suspects:
-            if not self._running:  # alone, so that only the task that kills workers is blamed
-                self._submit(self._suspects.pop(0))
-            try:
-                yield self._result_of(self._finished.get(timeout=_POLL))
-            except Empty:
-                if lost := self._outage():
-                    yield dict.fromkeys([*self._running.values(), *self._suspects], lost)
-                    return
-                yield {}
+    @property
+    def finished(self) -> bool:
+        return not (self._waiting or self._running or self._suspects)
+
+    def poll(self) -> dict[int, Any]:
+        if self._client.status == "running":
+            self._hand_out()
+        try:
+            return self._result_of(self._finished.get(timeout=POLL))
+        except Empty:
+            lost = self._outage()
+        if not lost:
+            return {}
+        unfinished = [*self._waiting, *self._running.values(), *self._suspects]
+        self.stop()
+        return dict.fromkeys(unfinished, lost)
+
+    def stop(self) -> None:
+        """Dask cannot interrupt a task, so there is nothing to wait for."""
+        self._waiting, self._running, self._suspects = deque(), {}, []
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._client.close(timeout=CONNECT_SECONDS)
+
+    def _hand_out(self) -> None:
+        while self._waiting and len(self._running) < _MOST_AT_ONCE:
+            self._submit(self._waiting.popleft())
+        if not self._running:  # alone, so that only the task that kills workers is blamed
+            self._submit(self._suspects.pop(0))
 
     def _submit(self, number: int) -> None:
         parcel = _Parcel(self._tasks[number])

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 from sheetopt.errors import SheetoptError
 from sheetopt.options import check_count
 from sheetopt.report.sweep import Tally
-from sheetopt.workers.tasks import Lost, Work
+from sheetopt.workers.tasks import Lost, Run, Work
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
+
+_SECONDS_TO_STOP = 30
 
 
 @dataclass(frozen=True)
@@ -35,24 +37,32 @@ class Workers:
         on_result: Callable[[int, Done | Lost], None],
         on_progress: Callable[[Tally], None] | None,
     ) -> None:
-        """Results come in any order. After Ctrl-C, the rest do not come."""
-        began, done = time.monotonic(), 0
-        with suppress(KeyboardInterrupt), closing(self._results(prepare, tasks)) as batches:
-            for results in batches:
-                for number, result in results.items():
-                    on_result(number, result)
-                done += len(results)
-                if on_progress:
-                    on_progress(Tally(done, len(tasks), time.monotonic() - began))
+        """Results come in any order. After Ctrl-C, only those under way may still come."""
+        run, began, done = self._start(prepare, tasks), time.monotonic(), 0
 
-    def _results(
-        self, prepare: Callable[[], Callable[[Any], Any]], tasks: Sequence[object]
-    ) -> Generator[dict[int, Any], None, None]:
+        def collect() -> int:
+            results = run.poll()
+            for number, result in results.items():
+                on_result(number, result)
+            return len(results)
+
+        with suppress(KeyboardInterrupt), closing(run):  # a second Ctrl-C waits for nothing
+            with suppress(KeyboardInterrupt):
+                while not run.finished:
+                    done += collect()
+                    if on_progress:
+                        on_progress(Tally(done, len(tasks), time.monotonic() - began))
+            run.stop()
+            deadline = time.monotonic() + _SECONDS_TO_STOP
+            while not run.finished and time.monotonic() < deadline:
+                collect()
+
+    def _start(self, prepare: Callable[[], Callable[[Any], Any]], tasks: Sequence[object]) -> Run:
         work = Work(os.urandom(12).hex(), prepare)
         if self.cluster is not None:
-            from sheetopt.workers.cluster import run_on_cluster
+            from sheetopt.workers.cluster import ClusterRun
 
-            return run_on_cluster(work, tasks, self.cluster)
-        from sheetopt.workers.local import run_locally
+            return ClusterRun(work, tasks, self.cluster)
+        from sheetopt.workers.local import LocalRun
 
-        return run_locally(work, tasks, self.count)
+        return LocalRun(work, tasks, self.count)

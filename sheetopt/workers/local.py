@@ -3,16 +3,12 @@
 Each worker is a pool of its own, because one death breaks a whole pool and every task in it.
 """
 
-import gc
 import multiprocessing
-import os
 import signal
 import sys
-import threading
-import time
 import warnings
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from typing import Any
@@ -20,9 +16,10 @@ from typing import Any
 import loky
 
 from sheetopt.log import say
-from sheetopt.workers.tasks import DIED, Work, perform
+from sheetopt.wording import counted
+from sheetopt.workers import local_worker
+from sheetopt.workers.tasks import DIED, POLL, Work
 
-_POLL = 0.25
 # The cores are already shared out between the workers.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -30,75 +27,75 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 warnings.filterwarnings("ignore", category=UserWarning, module=r"loky\.process_executor")
 
 
-def run_locally(
-    work: Work, tasks: Sequence[object], workers: int | None
-) -> Generator[dict[int, Any], None, None]:
-    """Yields the results that have come, by task number, every moment or so."""
-    waiting, retried = deque(range(len(tasks))), set[int]()
-    pools = [_pool() for _ in range(min(workers or loky.cpu_count(), len(tasks)))]
-    idle, running = list(range(len(pools))), dict[Future[Any], tuple[int, int]]()
-    say(f"Solving in {len(pools)} processes.")
-    try:
-        while waiting or running:
-            while waiting and idle:
-                slot, number = idle.pop(), waiting.popleft()
-                running[_submit(pools[slot], work, tasks[number])] = slot, number
-            results = {}
-            for future in wait(running, _POLL, FIRST_COMPLETED).done:
-                slot, number = running.pop(future)
-                idle.append(slot)
-                if not isinstance(future.exception(), loky.BrokenProcessPool):
-                    results[number] = future.result()
-                    continue
-                say(f"A process stopped during number {number + 1}.")
-                pools[slot] = _pool()
-                if number in retried:
-                    results[number] = DIED
-                else:
-                    retried.add(number)
-                    waiting.append(number)
-            yield results
-    finally:
-        for pool in pools:
-            pool.shutdown(kill_workers=True)
+class _Worker:
+    def __init__(self) -> None:
+        self._theirs, self._orders = multiprocessing.Pipe(duplex=False)
+        self._pool = loky.ProcessPoolExecutor(
+            1, initializer=local_worker.start, initargs=(self._theirs,), env=_ONE_THREAD
+        )
+
+    def submit(self, work: Work, task: object) -> Future[Any]:
+        future: Future[Any] = Future()
+        try:
+            with _deaf_children():
+                future = self._pool.submit(local_worker.do, work, task)
+        except loky.BrokenProcessPool as error:  # it died between two tasks
+            future.set_exception(error)
+        return future
+
+    def stop(self) -> None:
+        self._orders.send_bytes(b"stop")
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+        self._theirs.close()
+        self._orders.close()
 
 
-def _pool() -> Any:
-    return loky.ProcessPoolExecutor(
-        1, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-    )
+class LocalRun:
+    def __init__(self, work: Work, tasks: Sequence[object], count: int | None) -> None:
+        self._work, self._tasks = work, tasks
+        self._waiting, self._retried = deque(range(len(tasks))), set[int]()
+        self._workers = [_Worker() for _ in range(min(count or loky.cpu_count(), len(tasks)))]
+        self._running: dict[Future[Any], tuple[int, int]] = {}  # the worker, and the task
+        say(f"Solving with {counted(len(self._workers), 'worker')}.")
 
+    @property
+    def finished(self) -> bool:
+        return not (self._waiting or self._running)
 
-def _submit(pool: Any, work: Work, task: object) -> Future[Any]:
-    future: Future[Any] = Future()
-    try:
-        with _deaf_children():
-            future = pool.submit(_perform, work, task)
-    except loky.BrokenProcessPool as error:  # it died between two tasks
-        future.set_exception(error)
-    return future
+    def poll(self) -> dict[int, Any]:
+        busy = {slot for slot, _ in self._running.values()}
+        for slot, worker in enumerate(self._workers):
+            if self._waiting and slot not in busy:
+                number = self._waiting.popleft()
+                self._running[worker.submit(self._work, self._tasks[number])] = slot, number
+        done = wait(self._running, POLL, FIRST_COMPLETED).done
+        results = {self._running[future][1]: self._result_of(future) for future in done}
+        return {number: result for number, result in results.items() if result is not None}
 
+    def _result_of(self, future: Future[Any]) -> object:
+        slot, number = self._running.pop(future)
+        if not isinstance(future.exception(), loky.BrokenProcessPool):
+            return future.result()
+        say(f"A worker stopped during number {number + 1}.")
+        self._workers[slot].close()
+        self._workers[slot] = _Worker()
+        if number in self._retried:
+            return DIED
+        self._retried.add(number)
+        self._waiting.append(number)
+        return None
 
-def _start_worker(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends them
-    threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
+    def stop(self) -> None:
+        self._waiting.clear()
+        self._retried.update(range(len(self._tasks)))
+        for worker in self._workers:
+            worker.stop()
 
-
-def _end_with_parent(parent: int) -> None:
-    """A parent that is killed cannot end its workers, and a search may last for days."""
-    if sys.platform == "win32" and (process := multiprocessing.parent_process()):
-        process.join()
-    else:
-        while os.getppid() == parent:
-            time.sleep(_POLL)
-    os._exit(1)
-
-
-def _perform(work: Work, task: object) -> object:
-    result = perform(work, task)
-    if not gc.get_freeze_count():
-        gc.freeze()  # the model stays for every task, and need not be searched for garbage
-    return result
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.close()
 
 
 @contextmanager

@@ -1,9 +1,10 @@
-"""What runs on a worker, wherever it is."""
+"""Tasks, and what runs them on a worker, wherever it is."""
 
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
+POLL = 0.25  # seconds
 _own = threading.local()  # a cluster's worker may run tasks on several threads
 
 
@@ -12,6 +13,21 @@ class Work(NamedTuple):
 
     run: str
     prepare: Callable[[], Callable[[Any], Any]]
+
+
+class Run(Protocol):
+    """Tasks on their way through some workers."""
+
+    @property
+    def finished(self) -> bool: ...
+
+    def poll(self) -> dict[int, Any]:
+        """The results that come within a moment, by task number."""
+
+    def stop(self) -> None:
+        """Start no more, and have those under way end soon with what they have."""
+
+    def close(self) -> None: ...
 
 
 class Lost(NamedTuple):

@@ -11,7 +11,7 @@ import pytest
 
 import sheetopt
 from sheetopt import Options, SheetoptError
-from tests.books import answer, notes, stored, write_book
+from tests.books import answer, notes, solver_model, stored, write_book
 from tests.whatif.models import SHOP, SHOP_NAMES, RandomPlan, shop_profit
 
 
@@ -136,6 +136,24 @@ def test_a_variable_and_a_constraint_can_be_added(shop):
     assert len(model.check()[0].variables) == 3
     model.reset()
     assert model.solve().objective == shop_profit()
+
+
+def test_an_added_constraint_never_lifts_the_bound_that_solver_assumes(book):
+    saved = solver_model("A1", ("A1", "<=", 5), minimize="A1")
+    model = sheetopt.load(book({"A1": 1}, solver=saved))
+    model.add_constraints("A1>=-50")
+    assert model.solve().objective == 0
+
+
+def test_reports_that_changed_inputs_have_outdated_are_named(shop, tmp_path):
+    model = sheetopt.load(sheetopt.solve(shop, report="answer").output)
+    model.set("C1", -1)
+    assert model.solve().status == "infeasible"
+    assert "Answer Report" in model.save(tmp_path / "out.xlsx").warnings[-1]
+    model.set("C1", 6)
+    model.solve()
+    shop.with_suffix(".solved.xlsx").unlink()
+    assert model.save(tmp_path / "out.xlsx").warnings == []
 
 
 def test_a_binary_that_may_take_fractions_stays_within_one(book):

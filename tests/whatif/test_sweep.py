@@ -58,7 +58,9 @@ def test_listed_values(text, values):
 
 
 def test_words_are_values_for_a_cell_that_holds_text():
-    assert listed_values("North,007,a:b,3", "", holds_text=True) == ["North", "007", "a:b", 3]
+    assert listed_values("North,007,a:b,3", "", holds_text=True) == ["North", "007", "a:b", "3"]
+    with pytest.raises(SheetoptError, match="cannot go in steps"):
+        listed_values("1:5:1", "", holds_text=True)
 
 
 @pytest.mark.parametrize(
@@ -243,6 +245,16 @@ def test_a_large_sweep_lists_no_variables(shop, monkeypatch):
     assert (last.objective, last.variables, last.watched[1].value) == (8, [], 2)
 
 
-def test_an_input_that_makes_no_difference_is_pointed_out(shop):
-    assert "same result" in sweep_notes(sweep_here(shop, {"Z9": [1, 2]}))[0]
-    assert sweep_notes(sweep_here(shop, {"C1": [1, 2]})) == []
+def test_an_input_that_the_model_does_not_read_is_pointed_out(shop):
+    def notes(watch):
+        values = {"C1": [1], "Price": [1], "Z9": [1]}
+        return plan_sweep(Job(shop), None, Flags(), values, None, watch).notes
+
+    assert notes(None)[0].startswith("No formula of the model reads Sheet1!Z9.")
+    assert notes("Z9") == []
+
+
+def test_a_warning_is_given_once_with_the_scenarios_that_it_is_for(book):
+    path = book(SHOP | {"H1": "=IF(C1>3,MyMacro(A1),0)"}, names=SHOP_NAMES)
+    (note,) = sweep_notes(sweep_here(path, {"C1": [2, 4, 6]}, watch="H1"))
+    assert note.startswith("Scenarios 2 and 3: A watched cell was left empty.")

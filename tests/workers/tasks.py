@@ -17,5 +17,16 @@ def square(task):
             Path(flag).touch()
         os._exit(9)
     if number > 1000:
-        time.sleep(600)
+        return long_search(flag)
     return number * number
+
+
+def long_search(flag):
+    try:
+        if flag:
+            Path(flag).touch()
+        for _ in range(6000):
+            time.sleep(0.1)
+    except KeyboardInterrupt:
+        return "the best so far"
+    return "the best"

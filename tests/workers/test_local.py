@@ -21,16 +21,17 @@ def test_a_worker_that_dies_loses_no_other_result(tmp_path):
     assert tallies[-1][:2] == (5, 5)
 
 
-def test_ctrl_c_keeps_the_finished_results_and_ends_the_workers():
-    results, busy = {}, []
+def test_ctrl_c_keeps_what_has_been_found_and_ends_the_workers(tmp_path):
+    results, busy, searching = {}, [], [tmp_path / "first", tmp_path / "second"]
 
     def stop(tally):
-        if tally.done:
+        if all(flag.exists() for flag in searching):
             busy.extend(workers_of(psutil.Process()))
             raise KeyboardInterrupt
 
-    Workers(2).run(prepare, [(3, None), (2000, None), (2000, None)], results.__setitem__, stop)
-    assert results == {0: 9}
+    tasks = [(3, None), *((2000, flag) for flag in searching), (4, None)]
+    Workers(2).run(prepare, tasks, results.__setitem__, stop)
+    assert results == {0: 9, 1: "the best so far", 2: "the best so far"}
     assert len(busy) == 2
     assert all(map(has_ended, busy))
 

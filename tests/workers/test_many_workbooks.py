@@ -37,7 +37,7 @@ def test_a_summary_table_in_which_a_bad_file_costs_only_itself(shop, capsys):
         ["missing.xlsx", "Error"],
     ]
     assert "b.xlsx: b.xlsx is not an Excel workbook" in printed
-    assert "a.solved.xlsx was not solved" in printed
+    assert "earlier run: a.solved.xlsx and b.solved.xlsx." in printed
     assert "b.solved.xlsx is from an earlier run" in printed
     assert [stored(f"{name}.solved.xlsx")["C2"] for name in "ad"] == [12, 34]
     assert not Path("c.solved.xlsx").exists()
