@@ -107,8 +107,10 @@ class Steering:
 
     def _by_set(self, scip: Any, columns: list[int], values: list[float], urgent: int) -> bool:
         """Split the set that is spread most evenly, of those with a member of top priority."""
+        if not all(column in self._sets_of for column in columns[:urgent]):
+            return False  # such as whether to open a depot, which matters more than who uses it
         shares = {c: value for c, value in zip(columns, values, strict=True) if value < 1}
-        sets = {id(each): each for c in columns[:urgent] for each in self._sets_of.get(c, ())}
+        sets = {id(each): each for c in columns[:urgent] for each in self._sets_of[c]}
         spreads = [(_spread(each, shares), each) for each in sets.values()]
         spread, members = max(spreads, default=(0.0, ()))
         if spread <= _WHOLE:
