@@ -88,7 +88,7 @@ class Steering:
         if len(variables) != 1:
             return False
         position = self._positions.get(self._columns.get(variables[0].getIndex(), -1), -1)
-        return (self._side or self._advice.directions.get(position)) == _SIDES[bounds[0]]
+        return (self._side or self._advice.directions.get(position)) == _SIDES[int(bounds[0])]
 
     def _by_rule(self, scip: Any, columns: list[int]) -> bool:
         if self._rule is None:
