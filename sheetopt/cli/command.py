@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
@@ -13,6 +14,7 @@ from sheetopt.cli.arguments import build_parser
 from sheetopt.cli.output import Outcome, fail, show
 from sheetopt.cli.progress import narration
 from sheetopt.errors import own_fault
+from sheetopt.solver.watch import is_engine_left_running
 
 # A command is a function of the same name, in the module of that name or in this one.
 _MODULES = {"define": "check"}
@@ -22,6 +24,10 @@ def run() -> NoReturn:
     """The program itself, whose memory goes back to the system in one piece when it ends."""
     gc.disable()
     code = main()
+    if is_engine_left_running():  # it would abort the process if it woke during a tidy exit
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
     gc.freeze()
     sys.exit(code)
 

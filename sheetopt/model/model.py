@@ -113,6 +113,7 @@ class OrderedSet(NamedTuple):
 
 
 HintKind = Literal["priority", "up", "down", "block", "coupling"]
+BRANCHING_HINTS = ("priority", "up", "down")
 
 
 class Hint(NamedTuple):

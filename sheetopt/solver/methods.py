@@ -1,10 +1,9 @@
 """Picks the method for a model's class."""
 
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
-from sheetopt.model.model import Model
+from sheetopt.model.model import BRANCHING_HINTS, Model
 from sheetopt.solver import attempts
 from sheetopt.solver.attempts import Attempt
 from sheetopt.solver.classes import examine
@@ -23,13 +22,21 @@ _MANY_INTEGERS = 15  # in a block, for it to repay a search of its own
 def solve(model: Model, settings: Settings) -> Solution:
     """Raises `SheetoptError` if the settings force an engine that cannot take the model."""
     watch = Watch(model, settings)
-    method = partial(_solve, model, watch, settings.engine)
-    if model.hints or settings.branch or settings.binaries != "off" or settings.find_sets:
-        from sheetopt.solver import branching
+    method = _solve_guided if _is_guided(model, settings) else _solve
+    return watch.supervise(lambda: method(model, watch, settings.engine))
 
-        if branching.is_wanted(model, settings):
-            return watch.supervise(lambda: branching.solve(model, watch, method))
-    return watch.supervise(method)
+
+def _is_guided(model: Model, settings: Settings) -> bool:
+    asked = settings.binaries != "off" or settings.find_sets or settings.branch is not None
+    return asked or any(hint.kind in BRANCHING_HINTS for hint in model.hints)
+
+
+def _solve_guided(model: Model, watch: Watch, engine: Engine) -> Solution:
+    """The guide runs any search by branching, and warns of each control that went unused."""
+    from sheetopt.solver.branching.guide import Guide  # plain models must start quickly
+
+    guide = Guide(model, watch)
+    return guide.review(_solve(model, watch, engine, guide))
 
 
 def _solve(model: Model, watch: Watch, engine: Engine, guide: "Guide | None" = None) -> Solution:

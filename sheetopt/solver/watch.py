@@ -45,6 +45,10 @@ class _Task(threading.Thread, Generic[T]):
         return self._result
 
 
+def is_engine_left_running() -> bool:
+    return any(isinstance(task, _Task) and not task.done.is_set() for task in threading.enumerate())
+
+
 class Watch:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.interrupted = False

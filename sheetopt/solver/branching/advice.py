@@ -1,7 +1,6 @@
 """What the model's hints say about each whole-number variable."""
 
-from sheetopt.model.model import Hint, Model
-from sheetopt.solver.branching import HINTS
+from sheetopt.model.model import BRANCHING_HINTS, Hint, Model
 from sheetopt.solver.options import Direction
 from sheetopt.wording import listing
 
@@ -11,7 +10,7 @@ class Advice:
         self.whole = _whole_numbers(model)
         self.titles: list[str] = []  # of the hints that say something
         self.warnings: list[str] = []
-        hints = [hint for hint in model.hints if hint.kind in HINTS and self._admit(hint)]
+        hints = [hint for hint in model.hints if hint.kind in BRANCHING_HINTS and self._admit(hint)]
         self.priorities = self._priorities([hint for hint in hints if hint.kind == "priority"])
         up, down = (
             self.whole & {column for hint in hints if hint.kind == kind for column in hint.columns}

@@ -88,7 +88,8 @@ class Steering:
         if len(variables) != 1:
             return False
         position = self._positions.get(self._columns.get(variables[0].getIndex(), -1), -1)
-        return (self._side or self._advice.directions.get(position)) == _SIDES[int(bounds[0])]
+        wanted = self._side or self._advice.directions.get(position)
+        return bool(wanted == _SIDES[int(bounds[0])])
 
     def _by_rule(self, scip: Any, columns: list[int]) -> bool:
         if self._rule is None:

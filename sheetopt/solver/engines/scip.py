@@ -1,16 +1,14 @@
 """SCIP, for indicators and as a second opinion on integer and quadratic problems."""
 
-import ctypes
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
-from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
 import pyscipopt
 
 from sheetopt.model.model import Matrix
+from sheetopt.solver.engines.scip_setup import new_model
 from sheetopt.solver.problem import Outcome, Problem
 from sheetopt.solver.watch import Watch
 
@@ -82,31 +80,10 @@ def _outcome(scip: Any, columns: list[Any]) -> Outcome:
     )
 
 
-def new_model() -> Any:
-    _silence_errors()
-    scip = pyscipopt.Model()
-    scip.hideOutput()
-    scip.setParam("misc/catchctrlc", False)
-    scip.setParam("numerics/feastol", 1e-7)  # any tighter and its LP solver prints complaints
-    scip.setParam("constraints/nonlinear/tightenlpfeastol", False)
-    scip.setParam("lp/presolving", False)  # which prints complaints too
-    # Its local solver cannot be interrupted, and crashes the process once about 64 different
-    # threads have used it. Our own local solves stand in.
-    scip.setParam("nlp/disable", True)
-    return scip
-
-
 def _interrupt(scip: Any) -> None:
     """In any other stage it would raise an error."""
     if scip.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
         scip.interruptSolve()
-
-
-@cache
-def _silence_errors() -> None:
-    """Numerical trouble is printed in spite of `hideOutput`, and PySCIPOpt has no switch for it."""
-    with suppress(OSError, AttributeError):  # Windows does not find the function this way
-        ctypes.CDLL(pyscipopt.scip.__file__).SCIPmessageSetErrorPrinting(None, None)
 
 
 def _exceeds_its_numbers(problem: Problem) -> bool:

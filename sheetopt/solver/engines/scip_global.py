@@ -11,11 +11,11 @@ from sheetopt.solver.engines.scip import (
     Steering,
     finishes,
     limits_reached,
-    new_model,
     read,
     set_time_limit,
 )
 from sheetopt.solver.engines.scip_curves import Loader
+from sheetopt.solver.engines.scip_setup import new_model
 from sheetopt.solver.problem import Outcome
 from sheetopt.solver.rewrites.formulation import Formulation
 from sheetopt.solver.watch import Watch

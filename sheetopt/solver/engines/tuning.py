@@ -106,7 +106,7 @@ def _new_highs() -> Any:
 
 
 def _new_scip() -> Any:
-    from sheetopt.solver.engines.scip import new_model  # slow to import
+    from sheetopt.solver.engines.scip_setup import new_model  # slow to import
 
     return new_model()
 
