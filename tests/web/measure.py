@@ -12,6 +12,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+from sheetopt.examples import example_paths
 from tests.web.running import Server
 from tests.web.user import User
 
@@ -67,7 +68,9 @@ def main(folder):
     with closing(Server(folder, folder / "bytecode")) as server, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page.set_default_timeout(600_000)
         page.goto(server.address)
+        measure(page, example_paths()[0])  # so that no row pays for compiling Python
         for shape, size in WORKBOOKS.items():
             path = folder / f"{shape}.xlsx"
             subprocess.run([sys.executable, GENERATE, shape, str(size), path], check=True)

@@ -1,10 +1,10 @@
 """The server that the tests start: whom it answers, what it refuses, and how it ends."""
 
 import json
-import signal
 import subprocess
 import sys
-from contextlib import closing
+import time
+from contextlib import closing, suppress
 
 import psutil
 import pytest
@@ -25,6 +25,14 @@ def solved(ask, sheet="Sheet1"):
         pass
     assert not progress["error"]
     return ask("state")["revision"]
+
+
+def kill(process):
+    """Returns once it is dead, though its parent may not have noticed."""
+    process.kill()
+    with suppress(psutil.NoSuchProcess):
+        while process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1:
+            time.sleep(0.01)
 
 
 def test_it_listens_on_loopback_only(server):
@@ -131,7 +139,7 @@ def test_it_outlives_its_workers_and_ctrl_c_ends_them_all(book, tmp_path_factory
         ask("type", cell="Sheet1!B1", text="7")
         ask("solve", sheet="Sheet1")
         for worker in workers():
-            worker.send_signal(signal.SIGKILL)
+            kill(worker)
         while not (progress := ask("progress"))["done"]:
             pass
         assert "ended unexpectedly" in progress["error"]

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 class User:
     def __init__(self, page):
         self.page = page
+        page.on("filechooser", lambda _: None)  # from now on, or a quick press could be missed
         self.keys = page.keyboard
         self.notice, self.objective = page.locator("#notice"), page.locator("#objective")
         self.model, self.answer = page.locator("#model"), page.locator("#answer")
