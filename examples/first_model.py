@@ -17,7 +17,7 @@ def bakery(book: Workbook) -> None:
     headings = [*products, "Used", "Available", "Enough"]
     page.table(10, "Needed for one", headings, ["Flour (kg)", "Oven (minutes)"])
     page.grid("B11", [[0.5, 0.4], [2, 10]], "input", TENTHS)
-    page.column("E11", [50, 410], "limit", WHOLE)
+    page.column("E11", [50, 410], "input", WHOLE)
     for r in (11, 12):
         page.formula(f"D{r}", f"=SUMPRODUCT(B{r}:C{r},$B$7:$C$7)", WHOLE)
         page.check(f"F{r}", f"=D{r}<=E{r}", True)

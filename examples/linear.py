@@ -14,14 +14,14 @@ def product_mix(book: Workbook) -> None:
     page.table(6, "Plan", products, ["Make", "Profit each", "Most we can sell", "Within demand"])
     page.row("B7", [0] * 4, "decision", WHOLE)
     page.row("B8", [45, 110, 135, 70], "input", MONEY)
-    page.row("B9", [200, 60, 50, 80], "limit", WHOLE)
+    page.row("B9", [200, 60, 50, 80], "input", WHOLE)
     for c in "BCDE":
         page.check(f"{c}10", f"={c}7<={c}9", True)
 
     resources = ["Timber (board feet)", "Carpentry (hours)", "Finishing (hours)"]
     page.table(12, "Needed for one", [*products, "Used", "Available", "Within limit"], resources)
     page.grid("B13", [[6, 24, 20, 16], [2, 4, 6, 3], [1, 2, 3, 1]], "input", WHOLE)
-    page.column("G13", [3640, 850, 420], "limit", WHOLE)
+    page.column("G13", [3640, 850, 420], "input", WHOLE)
     for r in range(13, 16):
         page.formula(f"F{r}", f"=SUMPRODUCT(B{r}:E{r},$B$7:$E$7)", WHOLE)
         page.check(f"H{r}", f"=F{r}<=G{r}", True)
@@ -41,8 +41,8 @@ def transport(book: Workbook) -> None:
     headings = [*cities, "Shipped", "Capacity"]
     page.table(6, "Pallets to ship", headings, [*plants, "Received", "Demand"])
     page.grid("B7", [[0] * 5] * 3, "decision", WHOLE)
-    page.column("H7", [420, 380, 450], "limit", WHOLE)
-    page.row("B11", [220, 240, 300, 260, 150], "limit", WHOLE)
+    page.column("H7", [420, 380, 450], "input", WHOLE)
+    page.row("B11", [220, 240, 300, 260, 150], "input", WHOLE)
     for r in range(7, 10):
         page.formula(f"G{r}", f"=SUM(B{r}:F{r})", WHOLE)
     for c in "BCDEF":
@@ -70,7 +70,7 @@ def staff_rota(book: Workbook) -> None:
     page.column("B7", [0] * 7, "decision", WHOLE)
     page.column("C7", [800, 840, 920, 920, 920, 920, 880], "input", MONEY)
     page.grid("D7", works, "input", "0;;")
-    page.row("D15", [16, 13, 15, 18, 21, 19, 11], "limit", WHOLE)
+    page.row("D15", [16, 13, 15, 18, 21, 19, 11], "input", WHOLE)
     for c in "DEFGHIJ":
         page.formula(f"{c}14", f"=SUMPRODUCT($B$7:$B$13,{c}7:{c}13)", WHOLE)
 
@@ -108,14 +108,14 @@ def facility_location(book: Workbook) -> None:
     page.table(6, "Depot (1 = open)", headings, depots)
     page.column("B7", [0] * 4, "decision", "0")
     page.column("C7", [12000, 9500, 11000, 8000], "input", MONEY)
-    page.column("D7", [2600, 2000, 2400, 1500], "limit", WHOLE)
+    page.column("D7", [2600, 2000, 2400, 1500], "input", WHOLE)
     for r in range(7, 11):
         page.formula(f"E{r}", f"=SUM(B{r + 6}:F{r + 6})", WHOLE)
         page.check(f"F{r}", f"=E{r}<=D{r}*B{r}", True)
 
     page.table(12, "Cases to send", regions, [*depots, "Received", "Demand", "Demand met"])
     page.grid("B13", [[0] * 5] * 4, "decision", WHOLE)
-    page.row("B18", [900, 750, 800, 600, 950], "limit", WHOLE)
+    page.row("B18", [900, 750, 800, 600, 950], "input", WHOLE)
     for c in "BCDEF":
         page.formula(f"{c}17", f"=SUM({c}13:{c}16)", WHOLE)
         page.check(f"{c}19", f"={c}17>={c}18", False)

@@ -27,9 +27,9 @@ def price_breaks(book: Workbook) -> None:
     headings = ["Order", "Capacity", "Unit price", "Cost"]
     page.table(6, "Purchases", headings, [*suppliers, "Total ordered", "Needed"])
     page.column("B7", [0] * 3, "decision", WHOLE)
-    page.column("C7", [700, 600, 450], "limit", WHOLE)
+    page.column("C7", [700, 600, 450], "input", WHOLE)
     page.formula("B10", "=SUM(B7:B9)", WHOLE)
-    page.row("B11", [1050], "limit", WHOLE)
+    page.row("B11", [1050], "input", WHOLE)
 
     prices = [[12.0, 11.5, 11.0], [11.2, 10.9, 10.6], [10.4, 10.3, 9.9], [9.3, 9.6, 9.9]]
     page.table(13, "Price list", ["From (units)", *suppliers], [f"Tier {n}" for n in range(1, 5)])
@@ -89,8 +89,8 @@ def piecewise_curve(book: Workbook) -> None:
     page.formula("B16", "=SUM(B7:B12)", "0.000")
     page.formula("B17", "=SUMPRODUCT(B7:B12,D7:D12)", WHOLE)
     page.row("B18", [30], "input", MONEY)
-    page.row("C15", [26000], "limit", MONEY)
-    page.row("C16", [1], "limit", "0.000")
+    page.row("C15", [26000], "input", MONEY)
+    page.row("C16", [1], "input", "0.000")
     page.check("D15", "=B15<=C15", True)
     page.check("D16", "=B16=C16", False)
 
@@ -111,7 +111,7 @@ def sharpe_ratio(book: Workbook) -> None:
     labels = ["Share invested", "Return", "Standard deviation", "Risk-free rate"]
     page.table(10, "Portfolio", ["Value", "Required"], labels)
     page.formula("B11", "=SUM(B7:F7)", PERCENT)
-    page.row("C11", [1], "limit", PERCENT)
+    page.row("C11", [1], "input", PERCENT)
     page.formula("B12", "=SUMPRODUCT(B7:F7,B8:F8)", PERCENT)
     page.formula("B13", "=SQRT(SUMPRODUCT(MMULT(B7:F7,B17:F21),B7:F7))", PERCENT)
     page.row("B14", [0.02], "input", PERCENT)
@@ -134,7 +134,7 @@ def curve_fit(book: Workbook) -> None:
     page.table(6, "Parameter", ["Estimate", "At most", "Within limit"], ["Ceiling", "Rate"])
     for r, most, number in [(7, 2000, TENTHS), (8, 2, "0.0000")]:
         page.row(f"B{r}", [0], "decision", number)
-        page.row(f"C{r}", [most], "limit", number)
+        page.row(f"C{r}", [most], "input", number)
         page.check(f"D{r}", f"=B{r}<=C{r}", True)
 
     weeks = range(1, 13)

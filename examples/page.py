@@ -22,13 +22,14 @@ _STYLES = {
     "heading": _BAND | {"align": "right"},
     "label": {},
     "strong": {"bold": True},
-    "input": _BOX | {"bg_color": "#DDEBF7"},
-    "decision": _BOX | {"bg_color": "#FFF2CC"},
-    "objective": _BOX | {"bg_color": "#C6E0B4", "bold": True},
-    "limit": _BOX | {"bg_color": "#FCE4D6"},
+    "input": _BOX | {"bg_color": "#F2F2F2"},
+    "decision": _BOX | {"bg_color": "#C6EFCE"},
+    "objective": _BOX | {"bg_color": "#FFD966", "bold": True},
+    "check": _BOX | {"bg_color": "#BDD7EE"},
     "working": _BOX,
 }
-_KEY = {"Inputs": "input", "Decisions": "decision", "Objective": "objective", "Limits": "limit"}
+# The same colours as on the page, and from the ribbon.
+_KEY = "Green cells are the variables, the gold cell is the objective, and grey cells are inputs."
 
 
 class Page:
@@ -74,7 +75,7 @@ class Page:
 
     def check(self, cell: str, comparison: str, holds: bool) -> None:
         # Without this format LibreOffice shows some stored results as 1 and 0.
-        self.formula(cell, comparison, '"TRUE";"TRUE";"FALSE"', holds, "limit")
+        self.formula(cell, comparison, '"TRUE";"TRUE";"FALSE"', holds, "check")
 
     def objective(self, label: str, text: str, number: str, shows: float | str = 0) -> None:
         self.row("A4", [label], "strong")
@@ -90,7 +91,5 @@ class Page:
         return f"{self.sheet.name}!{fixed}"
 
     def footer(self, top: int, note: str) -> None:
-        self.row(f"A{top}", ["Colour key"], "note")
-        for letter, (word, kind) in zip("BCDE", _KEY.items(), strict=True):
-            self.row(f"{letter}{top}", [word], kind)
+        self.row(f"A{top}", [_KEY], "note")
         self.row(f"A{top + 1}", [note], "note")

@@ -30,7 +30,7 @@ def lotus_network(book: Workbook) -> None:
 
     nodes = ["Node 1", "Node 2", "Node 3", "Node 4"]
     page.table(12, "Nodes", nodes, ["Net supply", "Balanced"])
-    page.row("B13", [3, 4, -2, -5], "limit", "0")
+    page.row("B13", [3, 4, -2, -5], "input", "0")
     for c, outflow in zip("BCDE", ["B7+C7", "D7+E7", "-B7-D7", "-C7-E7"], strict=True):
         page.check(f"{c}14", f"=SUM({outflow})={c}13", False)
 
@@ -46,12 +46,12 @@ def portfolio(book: Workbook) -> None:
     page.table(6, "Holdings", ASSETS, ["Weight", "Expected return", "Largest weight"])
     page.row("B7", [0] * 5, "decision", PERCENT)
     page.row("B8", RETURNS, "input", PERCENT)
-    page.row("B9", [0.4, 0.3, 0.4, 0.25, 0.15], "limit", PERCENT)
+    page.row("B9", [0.4, 0.3, 0.4, 0.25, 0.15], "input", PERCENT)
 
     page.table(11, "Portfolio", ["Achieved", "Required"], ["Share invested", "Return"])
     page.formula("B12", "=SUM(B7:F7)", PERCENT)
     page.formula("B13", "=SUMPRODUCT(B7:F7,B8:F8)", PERCENT)
-    page.column("C12", [1, 0.07], "limit", PERCENT)
+    page.column("C12", [1, 0.07], "input", PERCENT)
 
     page.table(15, "Covariance", ASSETS, ASSETS)
     page.grid("B16", COVARIANCE, "input", "0.0000")

@@ -27,6 +27,13 @@ def figure(number: float) -> str:
     return f"{number + 0.0:,.0f}" if 1e9 <= abs(number) < 1e15 else f"{number + 0.0:,.10g}"
 
 
+def standing(seconds: float, best: float | None, bound: float | None) -> str:
+    """How a search stands, such as `12 s, best so far 40, bound 42`."""
+    figures = {"best so far": best, "bound": bound}
+    known = (f"{what} {figure(x)}" for what, x in figures.items() if x is not None)
+    return ", ".join([f"{seconds:.0f} s", *known])
+
+
 def tidy(number: float) -> float:
     """Without the last few digits, which in a price or a range are only rounding."""
     return float(f"{number:.12g}") + 0.0

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from sheetopt import Progress
 from sheetopt.report.columns import printable
-from sheetopt.wording import figure
+from sheetopt.wording import standing
 
 if TYPE_CHECKING:
     from sheetopt import Tally
@@ -21,7 +21,7 @@ def solve_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
         yield None
         return
     with _one_line() as show:
-        yield lambda progress: show(_progress_text(progress))
+        yield lambda progress: show(f"Solving, {standing(*progress)}")
 
 
 @contextmanager
@@ -41,15 +41,6 @@ def tally_progress(quiet: bool, what: str) -> Iterator[Callable[["Tally"], None]
         return
     with _one_line() as show:
         yield lambda tally: show(_tally_text(tally, what))
-
-
-def _progress_text(progress: Progress) -> str:
-    parts = [f"Solving, {progress.seconds:.0f} s"]
-    if progress.best is not None:
-        parts.append(f"best so far {figure(progress.best)}")
-    if progress.bound is not None:
-        parts.append(f"bound {figure(progress.bound)}")
-    return ", ".join(parts)
 
 
 def _tally_text(tally: "Tally", what: str) -> str:

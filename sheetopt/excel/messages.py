@@ -1,13 +1,15 @@
 """Results as text short enough for a message box."""
 
+from sheetopt.advice import reworded
 from sheetopt.parse_ranges import HOW_TO_DECLARE
 from sheetopt.report.document import outline
 from sheetopt.report.result import Result
 from sheetopt.report.review import Part, Review
+from sheetopt.report.review_text import aim, heading
 from sheetopt.report.sweep import Scenario, Tally
 from sheetopt.report.sweep_sheet import summary
 from sheetopt.solver.solution import Progress
-from sheetopt.wording import counted, figure
+from sheetopt.wording import counted, figure, standing
 from sheetopt.workbook.values import Constant, Error
 
 TITLE = "sheetopt"
@@ -17,21 +19,15 @@ HOW_TO_MARK = "Select the cells that Solve may change and click Variables, then 
 _MOST_LINES, _LONGEST_LINE, _LONGEST_PART = 4, 400, 90
 
 # The core advises with the command line's options. In Excel the advice is a button.
-_ADVICE = {
+ADVICE = {
     HOW_TO_DECLARE: f"{HOW_TO_MARK} Or set one up under Data > Solver.",
     "'sheetopt check' may": "Detect model may",
-    "give a larger --time-limit in seconds": "raise the time limit under Options",
     "Choose one with --sheet NAME, or solve them all with --all.": "Go to the one that you mean.",
-    ", replace the formula with a number, or allow this with --overwrite-formulas": (
-        ", or replace the formula with a number"
-    ),
-    ", or choose with --objective": "",
     "Give one with --objective": "Mark one with Minimise or Maximise",
     "Give them with --variables": "Mark them with Variables",
     "add --binary": "mark them as Binary",
     "add --integer": "mark them as Integer",
     "define the model again": "try again",
-    "; --json has them all": "",
     "--set ": "The list for ",
     "--scenarios ": "The selection ",
     "--watch ": "The list of cells to watch ",
@@ -49,9 +45,7 @@ def reword(result: Result) -> None:
 
 
 def _reworded(message: str) -> str:
-    for old, new in _ADVICE.items():
-        message = message.replace(old, new)
-    return message
+    return reworded(message, ADVICE)
 
 
 def _clipped(text: str, length: int) -> str:
@@ -74,12 +68,7 @@ def shown(value: Constant) -> str:
 
 
 def progress_text(progress: Progress) -> str:
-    parts = [f"sheetopt is solving, {progress.seconds:.0f} s"]
-    if progress.best is not None:
-        parts.append(f"best so far {figure(progress.best)}")
-    if progress.bound is not None:
-        parts.append(f"bound {figure(progress.bound)}")
-    return ", ".join(parts) + ". Click Stop to keep the best so far."
+    return f"sheetopt is solving, {standing(*progress)}. Click Stop to keep the best so far."
 
 
 def tally_text(tally: Tally) -> str:
@@ -105,20 +94,15 @@ def result_text(result: Result, remarks: list[str]) -> str:
 
 
 def review_text(review: Review) -> str:
-    sizes = f"{counted(len(review.variables), 'variable')}, "
-    sizes += counted(len(review.constraints), "constraint")
-    head = f"Model on sheet {review.sheet}, {review.source}: {review.problem_class}, {sizes}."
-    if review.nonlinear_cell:
-        head += f"\nThe first cell that is not linear is {review.nonlinear_cell}."
-    aims = {"minimize": "Minimise", "maximize": "Maximise"}
-    aim = aims.get(review.sense or "") or f"Make equal to {figure(review.target or 0)}"
     sections = {
-        aim: [review.objective] if review.objective else [],
+        aim(review): [review.objective] if review.objective else [],
         "By changing": review.variables,
         "So that": review.constraints,
     }
     paragraphs = [f"{title}\n{_few(list(map(_line, s)))}" for title, s in sections.items() if s]
-    return "\n\n".join([head, *paragraphs, _notes(review.warnings) or "Nothing looks wrong."])
+    return "\n\n".join(
+        ["\n".join(heading(review)), *paragraphs, _notes(review.warnings) or "Nothing looks wrong."]
+    )
 
 
 def _line(part: Part) -> str:

@@ -73,7 +73,7 @@ def _variable_chart(result: Result) -> Iterator[str]:
     yield "</section>"
 
 
-def _use(constraint: Constraint) -> float:
+def share_used(constraint: Constraint) -> float:
     """How near its limit it is: the share of a ceiling used, or of the value that a floor needs."""
     value, limit = abs(constraint.value), abs(constraint.limit or 0)
     if constraint.binding:
@@ -91,14 +91,14 @@ def _limit_chart(result: Result) -> Iterator[str]:
     ]
     if not limits:
         return
-    shown = sorted(limits, key=_use, reverse=True)[:_MOST_BARS]
+    shown = sorted(limits, key=share_used, reverse=True)[:_MOST_BARS]
     part = f" The {len(shown)} tightest of {len(limits):,}." if len(limits) > len(shown) else ""
     yield "<section><h2>How much of each limit is used</h2>"
     yield f'<p class="note">A full amber bar is a limit that binds.{part}</p>'
     for c in shown:
         word = "of" if c.relation in ("<=", "<") else "against"
         text = f"{c.value:,.6g} {word} {c.limit:,.6g}"
-        yield _bar(c.name or c.cell, 0, _use(c), text, strong=bool(c.binding))
+        yield _bar(c.name or c.cell, 0, share_used(c), text, strong=bool(c.binding))
     yield "</section>"
 
 

@@ -9,18 +9,12 @@ from sheetopt.wording import counted, figure
 def review_text(review: Review) -> str:
     if review.error:
         return f"The model on sheet {review.sheet} cannot be solved.\n{review.error}"
-    sizes = f"{counted(len(review.variables), 'variable')}, "
-    sizes += counted(len(review.constraints), "constraint")
-    lines = [f"Model on sheet {review.sheet}, {review.source}: {review.problem_class}, {sizes}."]
-    if review.nonlinear_cell:
-        lines.append(f"The first cell that is not linear is {review.nonlinear_cell}.")
+    lines = heading(review)
     if review.structure:
         lines.append(review.structure.text)
     lines += [f"  - {reason}" for reason in review.reasons]
     if review.objective:
-        aims = {"minimize": "Minimise", "maximize": "Maximise"}
-        aim = aims.get(review.sense or "") or f"Make equal to {figure(review.target or 0)}"
-        lines += _section(aim, [review.objective])
+        lines += _section(aim(review), [review.objective])
     lines += _section("By changing", review.variables)
     lines += _section("So that", review.constraints)
     lines += [
@@ -28,6 +22,20 @@ def review_text(review: Review) -> str:
         *([f"Note: {warning}" for warning in review.warnings] or ["Nothing looks wrong."]),
     ]
     return "\n".join(lines)
+
+
+def heading(review: Review) -> list[str]:
+    sizes = f"{counted(len(review.variables), 'variable')}, "
+    sizes += counted(len(review.constraints), "constraint")
+    lines = [f"Model on sheet {review.sheet}, {review.source}: {review.problem_class}, {sizes}."]
+    if review.nonlinear_cell:
+        lines.append(f"The first cell that is not linear is {review.nonlinear_cell}.")
+    return lines
+
+
+def aim(review: Review) -> str:
+    aims = {"minimize": "Minimise", "maximize": "Maximise"}
+    return aims.get(review.sense or "") or f"Make equal to {figure(review.target or 0)}"
 
 
 def _section(title: str, parts: list[Part]) -> list[str]:

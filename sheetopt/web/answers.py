@@ -6,7 +6,7 @@ from typing import Any
 
 from sheetopt import Constraint, Result
 from sheetopt.report.document import HEADLINES, outline, reports_of
-from sheetopt.report.page import _use
+from sheetopt.report.page import share_used
 from sheetopt.web.messages import for_page
 from sheetopt.web.sheet.cells import Cells, brief
 from sheetopt.web.sheet.marks import areas_of
@@ -127,6 +127,6 @@ def _worth(cells: Cells, limit: Constraint) -> dict[str, Any]:
 
 def _room(cells: Cells, result: Result) -> dict[str, Any]:
     slack = [c for c in result.constraints if not c.binding and (c.limit or not c.simple_bound)]
-    slack.sort(key=_use, reverse=True)
-    rows = [_limit(cells, limit) | {"use": _use(limit)} for limit in slack[:_MOST_BARS]]
+    slack.sort(key=share_used, reverse=True)
+    rows = [_limit(cells, limit) | {"use": share_used(limit)} for limit in slack[:_MOST_BARS]]
     return {"count": len(slack), "rows": rows}

@@ -1,16 +1,12 @@
 """The core advises with the command line's options. On the page the advice is a control."""
 
+from sheetopt.advice import reworded
 from sheetopt.parse_ranges import HOW_TO_DECLARE
 
-_ADVICE = {
+ADVICE = {
     HOW_TO_DECLARE: "Select cells to declare one.",
     " 'sheetopt check' may be able to propose one from the layout.": "",
-    "give a larger --time-limit in seconds": "raise the time limit under Options",
     "Choose one with --sheet NAME, or solve them all with --all.": "Choose the one that you mean.",
-    ", replace the formula with a number, or allow this with --overwrite-formulas": (
-        ", or replace the formula with a number in the workbook"
-    ),
-    ", or choose with --objective": "",
     "Give one with --objective": "Select one",
     "Give them with --variables": "Select them",
     "Give --constraints too": "Add a constraint",
@@ -31,6 +27,4 @@ _ADVICE = {
 
 
 def for_page(message: str) -> str:
-    for old, new in _ADVICE.items():
-        message = message.replace(old, new)
-    return message
+    return reworded(message, ADVICE)

@@ -5,15 +5,15 @@ from typing import Any
 
 from sheetopt import Part, Review, SheetoptError
 from sheetopt.loaded import job_of
+from sheetopt.report.review_text import aim
 from sheetopt.web.changes import Replica, Scene
 from sheetopt.web.drafts import proposed_draft
 from sheetopt.web.messages import for_page
 from sheetopt.web.sheet.marks import areas_of
-from sheetopt.wording import counted, figure, listing, sentence
+from sheetopt.wording import counted, listing, sentence
 from sheetopt.workbook.rectangles import rectangles
 
 _PARTS_AT_A_TIME = 30
-_AIMS = {"minimize": "Minimise", "maximize": "Maximise"}
 
 
 class Reviewer:
@@ -52,7 +52,7 @@ class Reviewer:
                 counted(len(review.constraints), "constraint"),
             ],
             "nonlinearCell": review.nonlinear_cell,
-            "aim": _AIMS.get(review.sense or "") or f"Make equal to {figure(review.target or 0)}",
+            "aim": aim(review),
             "objective": review.objective and _part(review.objective),
             **{k: {"count": len(parts[k]), "rows": self.parts(sheet, k, 0)} for k in parts},
             "warnings": list(map(for_page, review.warnings)),

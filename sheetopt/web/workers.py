@@ -4,16 +4,15 @@ import gc
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing import resource_tracker
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Protocol
 
 from sheetopt.errors import SheetoptError, own_fault
+from sheetopt.workers.signals import deaf_to_ctrl_c
 
 _TIDYING_SECONDS = 1.0
 
@@ -41,7 +40,7 @@ class Worker:
         context = multiprocessing.get_context("spawn")
         self._line, other_end = context.Pipe()
         self._process = context.Process(target=_main, args=[other_end], daemon=True)
-        with _deaf_to_ctrl_c():
+        with deaf_to_ctrl_c():
             self._process.start()
         self._ending = threading.Lock()
         other_end.close()
@@ -72,20 +71,6 @@ class Worker:
             self._process.join(_TIDYING_SECONDS)
             self._process.kill()
             self._process.join()
-
-
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A new process inherits this, and so prints no traceback if Ctrl-C comes as it starts."""
-    if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # which would unblock the signal, had it to start later
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class Workers:

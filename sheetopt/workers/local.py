@@ -4,13 +4,10 @@ Each worker is a pool of its own, because one death breaks a whole pool and ever
 """
 
 import multiprocessing
-import signal
-import sys
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
 from typing import Any
 
 import loky
@@ -18,6 +15,7 @@ import loky
 from sheetopt.log import say
 from sheetopt.wording import counted
 from sheetopt.workers import local_worker
+from sheetopt.workers.signals import deaf_to_ctrl_c
 from sheetopt.workers.tasks import DIED, POLL, Work
 
 # The cores are already shared out between the workers.
@@ -37,7 +35,7 @@ class _Worker:
     def submit(self, work: Work, task: object) -> Future[Any]:
         future: Future[Any] = Future()
         try:
-            with _deaf_children():
+            with deaf_to_ctrl_c():
                 future = self._pool.submit(local_worker.do, work, task)
         except loky.BrokenProcessPool as error:  # it died between two tasks
             future.set_exception(error)
@@ -96,16 +94,3 @@ class LocalRun:
     def close(self) -> None:
         for worker in self._workers:
             worker.close()
-
-
-@contextmanager
-def _deaf_children() -> Iterator[None]:
-    """A worker that started now would print a traceback on Ctrl-C until it was ready."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from sheetopt.workbook.number_formats import BUILT_IN_FORMATS
-from sheetopt.workbook.xls.styles import _PALETTE
+from sheetopt.workbook.palette import INDEXED_COLOURS
 
-_INDEXED = _PALETTE.split()[:8] + _PALETTE.split()
 _THEME_ORDER = ("lt1", "dk1", "lt2", "dk2", *(f"accent{n}" for n in range(1, 7)), "hlink")
 _HEX = re.compile(r"(?:[0-9A-F]{2})?([0-9A-F]{6})", re.IGNORECASE)
 _SIDES = {"left": "left", "center": "center", "centerContinuous": "center", "right": "right"}
@@ -38,7 +37,7 @@ class Looks:
         self._styles = _NOTHING if styles is None else styles
         self._theme = [_theme_colour(theme, name) for name in _THEME_ORDER]
         own = [entry.get("rgb", "") for entry in self._all("colors/{*}indexedColors")]
-        self._indexed = own or _INDEXED
+        self._indexed = own or list(INDEXED_COLOURS)
         self._codes = BUILT_IN_FORMATS | {14: "yyyy-mm-dd", 22: "yyyy-mm-dd h:mm"}
         for entry in self._all("numFmts"):
             self._codes[int(number(entry, "numFmtId"))] = entry.get("formatCode", "")

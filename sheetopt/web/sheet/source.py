@@ -23,16 +23,13 @@ class Source:
         self.styles = lru_cache(_ROWS_KEPT)(self._styles)
 
     def _part(self, kind: str) -> Element | None:
-        parts = [link.part for link in self._file._links.values() if link.kind == kind]
         try:
-            return self._file._package.xml(parts[0]) if parts else None
+            return self._file.part(kind)
         except SheetoptError:  # the cells can be shown plainly, and solved, without it
             return None
 
     def xml(self, sheet: int) -> SheetXml:
-        """Empty for a chart sheet."""
-        file = self._file
-        return file._xml_of(sheet) if sheet in file._sheet_parts else SheetXml("", "", "")
+        return self._file.sheet_xml(sheet)
 
     def _styles(self, sheet: int, row: int) -> dict[int, int]:
         """The style of each cell of a row that has one, by column."""

@@ -4,15 +4,9 @@ from typing import Literal, NamedTuple
 
 from sheetopt.workbook.imported import Style
 from sheetopt.workbook.number_formats import BUILT_IN_FORMATS
+from sheetopt.workbook.palette import FIXED_COLOURS, INDEXED_COLOURS
 from sheetopt.workbook.xls.records import Record
 
-_FIXED_COLOURS = 8  # the first of the palette appear again in front of it, and never change
-_PALETTE = """
-000000 FFFFFF FF0000 00FF00 0000FF FFFF00 FF00FF 00FFFF 800000 008000 000080 808000 800080 008080
-C0C0C0 808080 9999FF 993366 FFFFCC CCFFFF 660066 FF8080 0066CC CCCCFF 000080 FF00FF FFFF00 00FFFF
-800080 800000 008080 0000FF 00CCFF CCFFFF CCFFCC FFFF99 99CCFF FF99CC CC99FF FFCC99 3366FF 33CCCC
-99CC00 FFCC00 FF9900 FF6600 666699 969696 003366 339966 003300 333300 993300 993366 333399 333333
-"""
 _ALIGNMENTS: dict[int, Literal["left", "center", "right"]] = {1: "left", 2: "center", 3: "right"}
 _MISSING_FONT = 4  # no font has this number
 _ITALIC, _WRAP, _SOLID, _BOLD = 0x02, 0x08, 1, 600
@@ -31,7 +25,7 @@ class Styles:
     def __init__(self) -> None:
         self._fonts: list[_Font] = []
         self._formats = dict(BUILT_IN_FORMATS)
-        self._colours = _PALETTE.split()[:_FIXED_COLOURS] + _PALETTE.split()
+        self._colours = list(INDEXED_COLOURS)
         self._records: list[tuple[int, ...]] = []
 
     def read_font(self, record: Record) -> None:
@@ -44,7 +38,7 @@ class Styles:
 
     def read_palette(self, record: Record) -> None:
         colours = [record.take(4)[:3].hex().upper() for _ in range(record.number(2))]
-        self._colours[_FIXED_COLOURS : _FIXED_COLOURS + len(colours)] = colours
+        self._colours[FIXED_COLOURS : FIXED_COLOURS + len(colours)] = colours
 
     def read_style(self, record: Record) -> None:
         self._records.append(record.unpack("<HH2xB3xH2xIH"))

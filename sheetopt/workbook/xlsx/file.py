@@ -98,6 +98,15 @@ class XlsxFile:
         Adder(draft, self.book, self._sheet_parts, self._xml_of).apply(additions)
         return draft.changes
 
+    def part(self, kind: str) -> Element | None:
+        """The workbook's "styles" or "theme", if it has one."""
+        parts = [link.part for link in self._links.values() if link.kind == kind]
+        return self._package.xml(parts[0]) if parts else None
+
+    def sheet_xml(self, number: int) -> SheetXml:
+        """Empty for a chart sheet."""
+        return self._xml_of(number) if number in self._sheet_parts else SheetXml("", "", "")
+
     def _xml_of(self, number: int) -> SheetXml:
         if number not in self._sheet_xml:
             self._read_grid(number)

@@ -1,5 +1,6 @@
-"""How quick the page is on large workbooks: `python -m tests.web.measure` prints the table."""
+"""How quick the page is on large workbooks, in headless Chromium. Prints a Markdown table."""
 
+import argparse
 import random
 import shutil
 import statistics
@@ -13,10 +14,13 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from sheetopt.examples import example_paths
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))  # the tests drive the page
+
 from tests.web.running import Server
 from tests.web.user import User
 
-GENERATE = Path(__file__).parents[2] / "benchmarks" / "generate.py"
+GENERATE = Path(__file__).with_name("generate.py")
 WORKBOOKS = {"long_ranges": 100_000, "copied_formulas": 50_000, "data_alongside": 500_000}
 STEPS, JUMPS = 100, 15
 SCROLL = """async steps => {
@@ -78,5 +82,6 @@ def main(folder):
 
 
 if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch))

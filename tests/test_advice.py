@@ -1,0 +1,24 @@
+"""Advice that was reworded in the core must not send a user of buttons to the command line."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import sheetopt
+from sheetopt.advice import SHARED_ADVICE
+from sheetopt.excel.messages import ADVICE as RIBBON
+from sheetopt.web.messages import ADVICE as PAGE
+
+PACKAGE = Path(sheetopt.__file__).parent
+
+
+@pytest.mark.parametrize("advice", [SHARED_ADVICE, RIBBON, PAGE], ids=["shared", "ribbon", "page"])
+def test_each_piece_of_advice_that_is_reworded_is_still_given(advice):
+    tables = {
+        PACKAGE / "advice.py",
+        *(PACKAGE / front / "messages.py" for front in ("excel", "web")),
+    }
+    texts = (path.read_text("utf-8") for path in PACKAGE.rglob("*.py") if path not in tables)
+    source = re.sub(r'"\n +f?"', "", "".join(texts))
+    assert [old for old in advice if old not in source] == []
