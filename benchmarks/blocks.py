@@ -42,12 +42,12 @@ SEPARABLE: Models = {
 }
 COUPLED: Models = {
     "Divisions, small": partial(models.divisions, 24, 100, 60, 10),
-    "Divisions, large": partial(models.divisions, 96, 150, 100, 10),
+    "Divisions, large": partial(models.divisions, 72, 150, 100, 10),
     "Shipping with shared fleets": partial(models.shipping, 48, 15, 60, 8),
 }
 STAGED: Models = {
     "Seasons, 12 months": partial(models.seasons, 12, 100, 80),
-    "Seasons, 36 months": partial(models.seasons, 36, 100, 80),
+    "Seasons, 24 months": partial(models.seasons, 24, 100, 80),
 }
 GRID = partial(models.divisions, 48, 100, 60, 10)
 
@@ -71,7 +71,8 @@ class Timer:
         solution = solve(self._model, Settings(time_limit=self._limit, **options))
         seconds = time.process_time() - began
         if "time limit" in solution.reason:
-            return "limit" + (f", gap {solution.gap:.1%}" if solution.gap else "")
+            gap = solution.gap if self._model.integer.any() else None
+            return "limit" + (f", gap {gap:.1%}" if gap else "")
         if solution.status != "optimal":
             sys.exit(f"FAILED: {options} ended {solution.status}")
         if self._optimum is None:
@@ -91,15 +92,16 @@ def print_table(title: str, headings: list[str], rows: Iterable[list[str]]) -> N
 def compare(title: str, chosen: Models, ways: dict[str, Any], limit: float) -> None:
     def row(name: str) -> list[str]:
         model = chosen[name]()
-        timer, size = Timer(model, limit), f"{model.rows.height:,} x {len(model.cost):,}"
+        timer, outline = Timer(model, limit), Outline.of(model, Problem.from_model(model))
+        size = f"{len(outline.rows):,} x {len(outline.columns):,}"
         times = [timer.cell(**way) for way in ({"decompose": "off"}, *ways.values())]
-        return [name, size, structure(model), *times]
+        return [name, size, structure(outline), *times]
 
     print_table(title, ["Model", "Rows x columns", "Found", "Plain", *ways], map(row, chosen))
 
 
-def structure(model: Model) -> str:
-    found = Finder(Outline.of(model, Problem.from_model(model))).most_telling()
+def structure(outline: Outline) -> str:
+    found = Finder(outline).most_telling()
     if found is None:
         return "nothing"
     blocks = f"{found.count} {'stages' if found.shape == 'staircase' else 'blocks'}"
@@ -107,7 +109,7 @@ def structure(model: Model) -> str:
 
 
 def blocks_by_passes(limit: float) -> None:
-    timer, caps = Timer(GRID(), limit), (3, 6, 12, 24, 48)
+    timer, caps = Timer(GRID(), limit), (6, 12, 24, 48)
 
     def row(passes: int) -> list[str]:
         cell = partial(timer.cell, decompose="dantzig-wolfe", iterations=passes)
