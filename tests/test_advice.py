@@ -21,4 +21,5 @@ def test_each_piece_of_advice_that_is_reworded_is_still_given(advice):
     }
     texts = (path.read_text("utf-8") for path in PACKAGE.rglob("*.py") if path not in tables)
     source = re.sub(r'"\n +f?"', "", "".join(texts))
-    assert [old for old in advice if old not in source] == []
+    wanted = [old.strip() if old.startswith("--") else old for old in advice]
+    assert [old for old in wanted if old not in source] == []

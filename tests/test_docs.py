@@ -31,7 +31,9 @@ def read(page):
 
 
 def run_command(line):
-    program, *words = shlex.split(line, comments=True)
+    program, *words = shlex.split(line.replace("python -m sheetopt", "sheetopt"), comments=True)
+    if words[:2] == ["-m", "pip"]:  # .ci/run tries installing, in an environment of its own
+        return
     if program == "python" and words[0].startswith("benchmarks/"):  # each takes minutes
         subprocess.run([sys.executable, words[0], "--help"], cwd=ROOT, check=True)
     elif program == "python":

@@ -16,7 +16,7 @@ from sheetopt.solver.blocks.structure import Structure
 from sheetopt.solver.notes import scaling_notes
 from sheetopt.solver.problem import Contradiction, Problem
 from sheetopt.translate.verify import Referee, Verdict, broken_rules
-from sheetopt.wording import counted, listing
+from sheetopt.wording import counted, figure, listing
 
 
 def review_model(case: Case, max_blocks: int | None = None) -> Review:
@@ -95,8 +95,9 @@ def _rules(case: Case) -> Iterator[str]:
     sets = {c: f"in an SOS{s.kind} set" for s in case.model.ordered_sets for c in s.columns}
     for column, kind in enumerate(case.variable_kinds()):
         words = [] if kind == "continuous" else [kind]
-        if kind in ("continuous", "integer") and case.model.lower[column] == 0:
-            words.append("at least 0")
+        if kind in ("continuous", "integer"):
+            bounds = {"at least": case.model.lower[column], "at most": case.model.upper[column]}
+            words += [f"{side} {figure(x)}" for side, x in bounds.items() if np.isfinite(x)]
         yield ", ".join(filter(None, [*words, sets.get(column)])) or "any number"
 
 

@@ -110,7 +110,8 @@ def test_an_infeasible_model_lights_up_its_conflict(user, book, tmp_path):
     expect(user.answer.get_by_role("heading", name="Infeasible")).to_be_visible()
     lit = user.page.get_by_role("gridcell", name="In conflict")
     expect(lit).to_have_count(3)
-    assert lit.evaluate_all("cells => cells.map(c => c.id)") == ["cell-B2", "cell-D4", "cell-B9"]
+    for address in ("B2", "D4", "B9"):
+        expect(user.cell(address)).to_have_accessible_name(re.compile("In conflict"))
     expect(user.answer).to_contain_text("from 14 to 16")
     unsolved = user.download(tmp_path)
     assert unsolved.name == "book1.unsolved.xlsx"

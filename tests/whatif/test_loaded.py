@@ -168,6 +168,7 @@ def test_a_bound_can_be_lifted(shop):
     assert model.solve().objective == 24
     model.set_bounds("A1", lower=-2)
     assert model.solve().objective == -10 + 36
+    assert model.check()[0].variables[0].text == "at least -2"
     model.set_bounds("A1", lower=-math.inf)
     assert model.solve().status == "unbounded"
 
