@@ -27,7 +27,6 @@ from sheetopt.translate.parameters import (
     NotAdditive,
     Parameters,
     filled,
-    filled_definitions,
     symbols,
 )
 from sheetopt.translate.rows import row_limits, strictness_notes
@@ -77,6 +76,8 @@ class Translator:
         self._forms = list(map(flattener.affine, sides.lefts, sides.rights))
         self._cost = flattener.affine(objective)
         self._parameters = Parameters(flattener, sides, self._forms) if parameters else None
+        self._start = _start(program, unknowns)
+        self._rows: Matrix | None = None
 
     def translation(self, declaration: Declaration, values: Sequence[float] = ()) -> Translation:
         """`declaration` has the first one's variables, constraints and objective."""
@@ -104,14 +105,13 @@ class Translator:
         self, declaration: Declaration, written: Sides, forms: list[Affine], values: Sequence[float]
     ) -> Model:
         evaluator, sides, box = self._evaluator, self._sides, self._box
-        definitions, defined, cost = (
-            self._flattener.definitions,
-            self._flattener.defined,
-            self._cost,
-        )
+        definitions, defined = self._flattener.definitions, self._flattener.defined
+        cost = filled(self._cost, values) if self._parameters else self._cost
         if self._parameters:
-            definitions, cost = filled_definitions(definitions, values), filled(cost, values)
+            definitions = self._parameters.definitions(definitions, values)
         columns = read_columns(evaluator, declaration, self._variables, written)
+        if self._rows is None:  # a parameter moves only the constants
+            self._rows = Matrix.from_rows([form.terms for form in forms])
         extra = len(definitions)
         integer = np.append(columns.integer, np.zeros(extra, bool))
         row_lower, row_upper = row_limits(forms, sides.relations, integer)
@@ -119,11 +119,11 @@ class Translator:
             lower=np.append(columns.lower, np.full(extra, -np.inf)),
             upper=np.append(columns.upper, np.full(extra, np.inf)),
             integer=integer,
-            start=_start(evaluator.program, self._unknowns),
+            start=self._start,
             cost=_dense(cost, len(integer)),
             offset=cost.constant,
             maximize=declaration.maximize and declaration.target is None,
-            rows=Matrix.from_rows([form.terms for form in forms]),
+            rows=self._rows,
             row_lower=row_lower,
             row_upper=row_upper,
             definitions=definitions,

@@ -18,7 +18,8 @@ def check_variables(program: Program, declaration: Declaration, overwrite_formul
     for sheet in sorted({cell // SHEET_STEP for cell in variables}):
         grid = book.sheets[sheet].grid
         with_formulas += sorted(variables & grid.formulas.keys())
-        with_text += [c for c in declaration.variables if isinstance(grid.constants.get(c), str)]
+        if str in map(type, map(grid.constants.get, declaration.variables)):
+            with_text += [c for c in declaration.variables if type(grid.constants.get(c)) is str]
     for cell in with_formulas:
         formula = book.formula(cell)
         if formula and formula.span and formula.span.size > 1:

@@ -59,8 +59,9 @@ def _explicitly_bounded(variables: dict[Cell, Variable], sides: Sides) -> Iterab
     """As in Excel, only `variable >= number or data cell` lifts the assumed bound of 0."""
     rows = zip(sides.cells, sides.lefts, sides.rights, sides.comparisons, strict=True)
     for cell, left, right, comparison in rows:
-        is_bound = comparison.relation == ">=" and comparison.plain_limit and type(right) is float
-        if is_bound and variables.get(cell) is left:
+        if variables.get(cell) is not left:
+            continue
+        if comparison.relation == ">=" and comparison.plain_limit and type(right) is float:
             yield variables[cell].column
 
 

@@ -27,6 +27,11 @@ class Parameters:
 
     def __init__(self, flattener: Flattener, sides: Sides, forms: Sequence[Affine]) -> None:
         _require_additive(flattener.definitions)
+        self._definitions = [
+            at
+            for at, each in enumerate(flattener.definitions)
+            if any(map(_has_parameter, each.arguments))
+        ]
         self._rows = [row for row, form in enumerate(forms) if _has_parameter(form)]
         # A side with no variable in it must become a plain number, as a full reading makes it.
         rows = [
@@ -41,6 +46,15 @@ class Parameters:
         result = list(forms)
         for row in self._rows:
             result[row] = filled(forms[row], values)
+        return result
+
+    def definitions(
+        self, definitions: Sequence[Definition], values: Sequence[float]
+    ) -> list[Definition]:
+        result = list(definitions)
+        for at in self._definitions:
+            arguments = tuple(filled(form, values) for form in result[at].arguments)
+            result[at] = result[at]._replace(arguments=arguments)
         return result
 
     def sides(self, sides: Sides, values: Sequence[float]) -> Sides:
@@ -58,15 +72,6 @@ def filled(form: Affine, values: Sequence[float]) -> Affine:
     terms = dict(form.terms)
     parts = [terms.pop(column) * values[-1 - column] for column in form.terms if column < 0]
     return Affine(terms, sum(parts, form.constant))
-
-
-def filled_definitions(
-    definitions: Sequence[Definition], values: Sequence[float]
-) -> list[Definition]:
-    return [
-        each._replace(arguments=tuple(filled(form, values) for form in each.arguments))
-        for each in definitions
-    ]
 
 
 def _has_parameter(form: Affine) -> bool:
