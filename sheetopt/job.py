@@ -24,7 +24,7 @@ from sheetopt.solver.options import Options
 from sheetopt.solver.solution import OnProgress, Settings, Solution
 from sheetopt.translate.order import solving_order
 from sheetopt.translate.translation import Translation
-from sheetopt.translate.verify import Referee
+from sheetopt.translate.verify import Calculate, Referee
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.book import DefinedName, Workbook
@@ -40,6 +40,7 @@ class Job:
         """Only a job that starts from a path has a `file`. `data` stands in for its contents."""
         self.timings: dict[str, float] = {}
         self.interrupted = False
+        self.recheck: Calculate | None = None  # a quicker way to check each of many answers
         self._typed: Mapping[Cell, Constant] = {}  # inputs changed in the book, but not in the file
         self._inputs: dict[Cell, float] = {}  # every value that a solve has settled so far
         self._variables: list[Cell] = []  # those of them that go into the file as numbers
@@ -147,7 +148,7 @@ class Job:
             solution = solver.solve(started, settings)
             self.interrupted = solution.interrupted
         with self.stage("check"):
-            solution, verdict = referee.review(solution)
+            solution, verdict = referee.review(solution, self.recheck)
             if verdict:
                 self.evaluator, self._inputs = verdict.evaluator, verdict.inputs
                 self._variables += declaration.variables

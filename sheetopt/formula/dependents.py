@@ -8,7 +8,7 @@ from sheetopt.formula.evaluator import Evaluator
 from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, cell_at
 
 
-class _Columns:
+class CellSet:
     """A set of cells that can be searched by rectangle."""
 
     def __init__(self, cells: Iterable[Cell] = ()) -> None:
@@ -49,8 +49,8 @@ class Dependents:
         self._evaluator = evaluator
         cells = set(changed)
         self._known: dict[Node, bool] = dict.fromkeys(cells, True)
-        self._changed = _Columns(cells)
-        self._undecided: dict[int, _Columns] = {}
+        self._changed = CellSet(cells)
+        self._undecided: dict[int, CellSet] = {}
 
     def __contains__(self, cell: Cell) -> bool:
         if cell in self._known or not self._evaluator.book.formula(cell):
@@ -118,8 +118,8 @@ class Dependents:
             elif area.first in self._known or evaluator.book.formula(area.first):
                 yield area.first
 
-    def _undecided_on(self, sheet: int) -> _Columns:
+    def _undecided_on(self, sheet: int) -> CellSet:
         if sheet not in self._undecided:
             formulas = self._evaluator.book.sheets[sheet].formulas
-            self._undecided[sheet] = _Columns(c for c in formulas if c not in self._known)
+            self._undecided[sheet] = CellSet(c for c in formulas if c not in self._known)
         return self._undecided[sheet]

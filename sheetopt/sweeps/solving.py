@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from sheetopt.errors import SheetoptError, own_fault
+from sheetopt.formula.incremental import Recalculator
 from sheetopt.job import Job
 from sheetopt.report.result import Result
 from sheetopt.report.sweep import CellValue, Scenario, Tally
@@ -29,6 +30,7 @@ class ScenarioSolver:
     def __init__(self, job: Job, question: Question, options: Options, count: int) -> None:
         self._job, self._repeats = job, Repeats(job)
         self._question, self._options, self._count = question, options, count
+        job.recheck = Recalculator(job.evaluator.program, question.inputs)
 
     def __call__(self, row: Row, on_progress: OnProgress | None = None) -> Solved | str:
         """Text says why the scenario could not be solved."""
@@ -67,6 +69,7 @@ class ScenarioSolver:
         return values
 
     def restore(self) -> None:
+        self._job.recheck = None
         self._repeats.set_inputs({})
 
 

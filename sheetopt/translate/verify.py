@@ -1,5 +1,6 @@
 """The sheet has the last word: an answer counts only if plain recalculation bears it out."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import cast
 
@@ -20,6 +21,8 @@ from sheetopt.workbook.address import Cell
 RELATIVE_TOLERANCE = 1e-6
 _ROUNDING = 1e-9
 
+Calculate = Callable[[Mapping[Cell, float]], Evaluator]  # in place of a full recalculation
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -33,7 +36,7 @@ class Verdict:
 
 
 class Referee:
-    """Judges answers on a fresh calculation, which shares no value with the model."""
+    """Judges answers on a plain calculation, which shares no value with the model."""
 
     def __init__(
         self,
@@ -52,11 +55,13 @@ class Referee:
             return None
         return (verdict.objective or 0.0) if self._declaration.target is None else 0.0
 
-    def review(self, solution: Solution) -> tuple[Solution, Verdict | None]:
+    def review(
+        self, solution: Solution, calculate: Calculate | None = None
+    ) -> tuple[Solution, Verdict | None]:
         """The solution, claiming no more than the sheet bears out."""
         if solution.values is None:
             return solution, None
-        verdict = self.judge(solution.values)
+        verdict = self.judge(solution.values, calculate)
         if verdict.fault:
             reason = f"the solver's answer failed the check on the sheet. {verdict.fault[:-1]}"
             failed = replace(solution, status="no_solution", values=None, gap=None, reason=reason)
@@ -69,10 +74,10 @@ class Referee:
             solution = replace(solution, status="feasible", gap=None, reason=reason)
         return solution, verdict
 
-    def judge(self, values: Floats) -> Verdict:
+    def judge(self, values: Floats, calculate: Calculate | None = None) -> Verdict:
         declaration, translation = self._declaration, self._translation
         inputs = self._fixed | dict(zip(translation.unknowns, values.tolist(), strict=True))
-        evaluator = recalculate(self._program, inputs)
+        evaluator = calculate(inputs) if calculate else recalculate(self._program, inputs)
         try:
             sides = read_sides(evaluator, translation.comparisons)
             objective = cast(float, read_objective(evaluator, declaration.objective))

@@ -33,7 +33,6 @@ class Sensitivity:
     cost_increase: Floats
     cost_decrease: Floats
     held: Flags  # kept as in the answer, so that its cost ranges say nothing
-    degenerate_variables: Flags  # at a bound, yet in the basis
     # By row:
     shadow_price: Floats
     limit_increase: Floats
@@ -141,7 +140,6 @@ class _Analysis:
             cost_increase=(costs.up * per_column)[:count] + 0.0,
             cost_decrease=(costs.down * per_column)[:count] + 0.0,
             held=self._local.held[:count],
-            degenerate_variables=stuck[:count],
             shadow_price=(sign * prices * units.objective / units.rows)[:height] + 0.0,
             limit_increase=(limits.up * units.rows)[:height],
             limit_decrease=(limits.down * units.rows)[:height],
