@@ -38,7 +38,7 @@ def run_command(line):
         subprocess.run([sys.executable, words[0], "--help"], cwd=ROOT, check=True)
     elif program == "python":
         subprocess.run([sys.executable, *words], check=True)
-    elif PLACEHOLDER.search(line) or words[:2] in (["addin", "install"], ["addin", "remove"]):
+    elif PLACEHOLDER.search(line) or (words[0] == "addin" and words[1] != "build"):
         build_parser().parse_args(words)  # a synopsis, or a change to the Excel of whoever tests
     elif words[0] == "ui":
         start_page(words)
