@@ -6,7 +6,7 @@ from collections.abc import Mapping
 SHARED_ADVICE = {
     "give a larger --time-limit in seconds": "raise the time limit under Options",
     ", replace the formula with a number, or allow this with --overwrite-formulas": (
-        ", or replace the formula with a number"
+        ", or replace the formula with a number in the workbook"
     ),
     ", or choose with --objective": "",
     "; --json has them all": "",

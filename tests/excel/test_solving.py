@@ -77,7 +77,7 @@ def test_an_unbounded_model_says_so(excel, book):
     ("cells", "names", "advice"),
     [
         (CELLS, {}, "click Variables"),
-        (CELLS | {"B1": "=1+1"}, NAMES, "or replace the formula with a number."),
+        (CELLS | {"B1": "=1+1"}, NAMES, "or replace the formula with a number in"),
         (CELLS, NAMES | {"OBJ_MIN": "B3"}, "Rename all but one."),
     ],
 )
