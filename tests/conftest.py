@@ -1,3 +1,4 @@
+import importlib
 import itertools
 import os
 import shutil
@@ -46,3 +47,10 @@ def libreoffice(tmp_path_factory):
         return [folder / f"{Path(path).stem}.xlsx" for path in paths]
 
     return recalculate
+
+
+@pytest.fixture(scope="session", autouse=True)
+def engines_loaded():
+    """Or whichever test came first would spend its time limit on importing them."""
+    for name in ("scipy.optimize", "pyscipopt", "highspy", "sheetopt.solver.nonlinear.strategy"):
+        importlib.import_module(name)

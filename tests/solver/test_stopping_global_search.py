@@ -19,7 +19,7 @@ def rugged(count=60):
 
 
 def test_time_limit_keeps_the_best_answer():
-    solution = solve(rugged(), Settings(time_limit=1.5))
+    solution = solve(rugged(), Settings(time_limit=4))
     assert (solution.status, solution.reason) == ("feasible", "the time limit was reached")
     assert solution.objective < 0 < solution.gap
 

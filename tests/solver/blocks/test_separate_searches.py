@@ -80,7 +80,7 @@ def assert_only_the_hard_block_is_open(solution, bound):
 
 
 def test_a_time_limit_is_shared(hard):
-    solution = solve(hard[0], Settings(time_limit=2))
+    solution = solve(hard[0], Settings(time_limit=4))
 
     assert solution.reason == "the time limit was reached"
     assert_only_the_hard_block_is_open(solution, hard[1])
