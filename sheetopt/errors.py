@@ -7,8 +7,10 @@ class SheetoptError(Exception):
     """A file, model or option cannot be used. The message says where, why and what to do."""
 
 
-def own_fault(error: Exception) -> str:
-    """What to tell the user of any other exception. With SHEETOPT_DEBUG set, it is raised again."""
+def message_for(error: Exception) -> str:
+    """What to tell the user. With SHEETOPT_DEBUG set, a fault of our own is raised again."""
+    if isinstance(error, SheetoptError):
+        return str(error)
     if isinstance(error, MemoryError):
         return "The computer ran out of memory. Close other programs and try again."
     if os.environ.get("SHEETOPT_DEBUG"):

@@ -22,13 +22,7 @@ from sheetopt.translate.loops import loop_equation
 from sheetopt.translate.model_notes import model_notes
 from sheetopt.translate.notes import reading_notes
 from sheetopt.translate.origins import ColumnOrigins
-from sheetopt.translate.parameter_uses import may_act_unseen
-from sheetopt.translate.parameters import (
-    NotAdditive,
-    Parameters,
-    filled,
-    symbols,
-)
+from sheetopt.translate.parameters import NotAdditive, Parameters, filled, symbols
 from sheetopt.translate.rows import row_limits, strictness_notes
 from sheetopt.translate.sides import Sides, read_objective, read_sides
 from sheetopt.translate.translation import Translation
@@ -64,10 +58,11 @@ class Translator:
         self._comparisons += [loop_equation(program, cell) for cell in loops]
         self._written = read_sides(evaluator, self._comparisons, self._box)
         self._goal = read_objective(evaluator, declaration.objective, self._box)
-        if parameters and (
-            loops or self._box.causes or may_act_unseen(evaluator, declaration, parameters)
-        ):
-            raise NotAdditive
+        if parameters:
+            from sheetopt.translate.parameter_uses import may_act_unseen  # not for a plain solve
+
+            if loops or self._box.causes or may_act_unseen(evaluator, declaration, parameters):
+                raise NotAdditive
         self._sides = sides = _restated(self._written, declaration, self._goal)
         objective = self._goal if declaration.target is None else 0.0
         self._flattener = flattener = Flattener(
@@ -106,9 +101,12 @@ class Translator:
     ) -> Model:
         evaluator, sides, box = self._evaluator, self._sides, self._box
         definitions, defined = self._flattener.definitions, self._flattener.defined
-        cost = filled(self._cost, values) if self._parameters else self._cost
+        cost = self._cost
         if self._parameters:
-            definitions = self._parameters.definitions(definitions, values)
+            definitions, cost = (
+                self._parameters.definitions(definitions, values),
+                filled(cost, values),
+            )
         columns = read_columns(evaluator, declaration, self._variables, written)
         if self._rows is None:  # a parameter moves only the constants
             self._rows = Matrix.from_rows([form.terms for form in forms])

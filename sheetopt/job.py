@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from sheetopt import parse_ranges, solver, writeback
 from sheetopt.declaration.declaration import Declaration, Flags
@@ -19,7 +19,6 @@ from sheetopt.formula_to_model import translate
 from sheetopt.log import say
 from sheetopt.report.labels import Labels
 from sheetopt.report.result import Result
-from sheetopt.solver.memory import Memory
 from sheetopt.solver.options import Options
 from sheetopt.solver.solution import OnProgress, Settings, Solution
 from sheetopt.translate.order import solving_order
@@ -31,6 +30,9 @@ from sheetopt.workbook.book import DefinedName, Workbook
 from sheetopt.workbook.files import replace_file
 from sheetopt.workbook.formats import open_bytes, open_file
 from sheetopt.workbook.values import Constant
+
+if TYPE_CHECKING:
+    from sheetopt.solver.memory import Memory
 
 _EXPLAINING_SECONDS = 10.0
 
@@ -133,7 +135,7 @@ class Job:
         options: Options,
         reports: Collection[str],
         on_progress: OnProgress | None = None,
-        memory: Memory | None = None,
+        memory: "Memory | None" = None,
         brief: bool = False,
     ) -> Result:
         """A `brief` result lists no variables or constraints, and seeks no conflict."""

@@ -9,11 +9,10 @@ from contextlib import nullcontext
 from importlib import import_module
 from typing import Any, NoReturn, cast
 
-from sheetopt import SheetoptError
 from sheetopt.cli.arguments import build_parser
 from sheetopt.cli.output import Outcome, fail, show
 from sheetopt.cli.progress import narration
-from sheetopt.errors import own_fault
+from sheetopt.errors import message_for
 from sheetopt.solver.watch import is_engine_left_running
 
 # A command is a function of the same name, in the module of that name or in this one.
@@ -39,12 +38,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     as_json = "--json" in arguments
     try:
         return _run(arguments)
-    except SheetoptError as error:
-        return fail(str(error), as_json)
     except KeyboardInterrupt:
         return fail("Stopped before there was an answer to write.", as_json, "no_solution")
     except Exception as error:
-        return fail(own_fault(error), as_json)
+        return fail(message_for(error), as_json)
 
 
 def _run(arguments: list[str]) -> int:

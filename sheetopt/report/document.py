@@ -1,7 +1,8 @@
 """Each report as headings and tables, built once for the terminal, the sheets and the page."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from sheetopt.report.result import Constraint, Result, Variable
@@ -84,6 +85,12 @@ def headline(result: Result) -> str:
     """One of many solves may have been stopped before its model was so much as read."""
     is_unreached = result.status == "no_solution" and not result.problem_class
     return "Not solved" if is_unreached else HEADLINES[result.status]
+
+
+def endings(results: Iterable[Result]) -> str:
+    """Such as `3 optimal, 1 infeasible`."""
+    counts = Counter(map(headline, results))
+    return ", ".join(f"{count:,} {status.lower()}" for status, count in counts.most_common())
 
 
 def outline(result: Result) -> list[str]:

@@ -1,10 +1,9 @@
 """The results of many solves as text: one line for each."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from sheetopt.report.columns import aligned
-from sheetopt.report.document import headline
+from sheetopt.report.document import endings, headline
 from sheetopt.report.result import Result
 from sheetopt.report.sweep import CellValue, Scenario
 from sheetopt.report.sweep_sheet import summary
@@ -66,9 +65,8 @@ def _scenario_remarks(scenarios: Sequence[Scenario]) -> list[str]:
 
 
 def batch_headline(results: Sequence[Result]) -> str:
-    counts = Counter(headline(result).lower() for result in results)
-    endings = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
-    return f"Solved {sum(result.solved for result in results):,} of {len(results):,}: {endings}."
+    solved = sum(result.solved for result in results)
+    return f"Solved {solved:,} of {len(results):,}: {endings(results)}."
 
 
 def batch_text(results: Sequence[Result]) -> str:

@@ -1,10 +1,9 @@
 """The results of a sweep as a sheet: a summary, a chart, and a row for each scenario."""
 
 import math
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from sheetopt.report.document import Entry, Link, headline
+from sheetopt.report.document import Entry, Link, endings, headline
 from sheetopt.report.sheets import NUMBER_WIDTH, empty_sheet, new_cell, opening, width_for
 from sheetopt.report.sweep import Scenario
 from sheetopt.report.sweep_columns import Column, Columns, columns_of
@@ -55,10 +54,8 @@ def sweep_sheet(
 
 def summary(scenarios: Sequence[Scenario]) -> list[str]:
     first = scenarios[0]
-    counts = Counter(map(headline, scenarios))
-    endings = ", ".join(f"{count:,} {status.lower()}" for status, count in counts.most_common())
     size = counted(len(scenarios), "scenario")
-    lines = [f"{size} of the model on sheet {first.sheet}: {endings}."]
+    lines = [f"{size} of the model on sheet {first.sheet}: {endings(scenarios)}."]
     if best := _best(scenarios):
         among = "" if all(scenario.solved for scenario in scenarios) else " with an answer"
         extreme = "highest" if first.sense == "maximize" else "lowest"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from sheetopt.errors import SheetoptError, own_fault
+from sheetopt.errors import SheetoptError, message_for
 from sheetopt.formula.incremental import Recalculator
 from sheetopt.job import Job
 from sheetopt.report.result import Result
@@ -36,10 +36,8 @@ class ScenarioSolver:
         """Text says why the scenario could not be solved."""
         try:
             return row.fault or self._solve(row, on_progress)
-        except SheetoptError as error:
-            return str(error)
         except Exception as error:
-            return own_fault(error)
+            return message_for(error)
 
     def _solve(self, row: Row, on_progress: OnProgress | None) -> Solved:
         job, repeats, question = self._job, self._repeats, self._question

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Protocol
 
-from sheetopt.errors import SheetoptError, own_fault
+from sheetopt.errors import SheetoptError, message_for
 from sheetopt.workers.signals import deaf_to_ctrl_c
 
 _TIDYING_SECONDS = 1.0
@@ -99,7 +99,7 @@ class Workers:
 
 def as_refusal(error: Exception) -> SheetoptError:
     """What to send in place of a reply."""
-    return SheetoptError(str(error) if isinstance(error, SheetoptError) else own_fault(error))
+    return SheetoptError(message_for(error))
 
 
 def _main(line: Line) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from sheetopt.errors import SheetoptError, own_fault
+from sheetopt.errors import SheetoptError, message_for
 from sheetopt.log import say
 from sheetopt.outputs import left_as_it_was
 from sheetopt.report.result import Result, Status
@@ -106,9 +106,7 @@ def _solve_sent(solve: SolveFile, sent: _Sent) -> _Returned | Lost:
             path.write_bytes(sent.data)
             found = solve(path)
         except Exception as error:
-            return Lost(
-                reworded(str(error) if isinstance(error, SheetoptError) else own_fault(error))
-            )
+            return Lost(reworded(message_for(error)))
         results = found if isinstance(found, list) else [found]
         for result in results:
             result.warnings = list(map(reworded, result.warnings))
