@@ -85,11 +85,15 @@ def write_answer(area, values):
     area.setDataArray([values[first : first + width] for first in range(0, len(values), width)])
 
 
-def load(services, path):
+def open_hidden(services, path):
     desktop = services.createInstance("com.sun.star.frame.Desktop")
     hidden = uno.createUnoStruct("com.sun.star.beans.PropertyValue")
     hidden.Name, hidden.Value = "Hidden", True
-    document = desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, [hidden])
+    return desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, [hidden])
+
+
+def load(services, path):
+    document = open_hidden(services, path)
     # The stored results are all 0, and LibreOffice would trust them.
     document.calculateAll()
     return document
