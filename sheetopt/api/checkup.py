@@ -95,15 +95,15 @@ def sheets_with_models(job: Job) -> list[int]:
     return [site.sheet for site in find_sites(job.evaluator)]
 
 
-def edit_model(job: Job, sheet: int | None = None, model: str | None = None) -> Editor:
+def edit_model(job: Job, sheet: int | None = None) -> Editor:
     """An editor for the model of a sheet, or the one that a solve would choose, where it is kept.
 
     On a sheet that has none, it begins with any names such as INT that would join one.
     """
     if sheet is None:
-        site = choose_site(job.evaluator, None, Flags(model=model))
+        site = choose_site(job.evaluator, None, Flags())
     else:
-        site = site_at(job.evaluator, sheet, model)
+        site = site_at(job.evaluator, sheet)
     return open_editor(site) if site.sources else Editor(site, site.source(NamedRanges))
 
 

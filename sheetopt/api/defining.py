@@ -6,15 +6,15 @@ from functools import partial
 from typing import NamedTuple
 
 from sheetopt.api.declaring import stored_model
-from sheetopt.api.editor import Editor, Line
+from sheetopt.api.editor import Editor
 from sheetopt.api.job import Job
 from sheetopt.api.model_flags import apply_flags, open_editor
 from sheetopt.api.named_models import NamedModels
 from sheetopt.messages import SheetoptError, counted
 from sheetopt.parse_ranges import Site, choose_site, site_at
 from sheetopt.sheet_model.declaration import Flags
-from sheetopt.sheet_model.left_out import Difference, idle_floors
-from sheetopt.sheet_model.short_list import short_list
+from sheetopt.sheet_model.left_out import Difference
+from sheetopt.sheet_model.short_list import Line, short_list
 from sheetopt.sheet_model.sources.named_ranges import NamedRanges
 from sheetopt.sheet_model.sources.source import Writable
 from sheetopt.sheet_model.spec import ModelSpec
@@ -56,6 +56,7 @@ def define_model(job: Job, sheet: str | None, flags: Flags, edits: Edits = NO_ED
     editor = _as_new_names(site, flags, edits) or _edited(site, flags, edits)
     used = editor.declaration(flags.overwrite_formulas)
     notes = _settle_source(editor, edits)
+    floors = editor.idle_floors()
     if edits.save_as is None:
         changes = editor.changes()
     else:
@@ -64,8 +65,7 @@ def define_model(job: Job, sheet: str | None, flags: Flags, edits: Edits = NO_ED
         if stored := stored_model(site, flags, [], partial(_edit_list, edits=edits)):
             notes += Difference(site.places, used, stored[1]).dropped(flags)
     notes += filter(None, (each.note for each in editor.spec.constraints))
-    notes += editor.hidden_models()
-    notes += idle_floors(site.places, used)
+    notes += editor.hidden_models() + floors
     before = job.book.names
     job.rename(changes)
     try:

@@ -3,36 +3,30 @@
 It changes only its `spec`. `changes` then says what would store that in the workbook:
 
     editor = edit_model(job, sheet)  # in checkup.py
-    editor.lines()  # the short list; `editor.warnings()` goes with it
-    editor.add(*editor.typed("B5:B9 <= D5:D9"))  # or editor.constraint("B5:B9", "<=", "D5:D9")
-    editor.switch(line.part, on=False)  # and replace, remove, set_objective, set_variables...
-    editor.declaration()  # refuses a model whose cells cannot be used
+    editor.add(*editor.typed("B5:B9 <= D5:D9"))  # or replace, remove, switch, set_objective...
     if editor.obstacles():  # put `editor.question()` to the user, and on a yes:
         editor.move_to_names()
-    job.rename(editor.changes())  # `additions.is_hidden` says which of the names are hidden
+    job.rename(editor.changes())
 
 Open a new editor once the names have changed. `model_flags.py` opens one and applies a run's
 options to it, and `named_models.py` has a sheet's other models.
 """
 
-import re
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
 from sheetopt.formula_to_model import translate
-from sheetopt.messages import Message, SheetoptError, Subject, listing, sentence
+from sheetopt.messages import SheetoptError, listing, sentence
 from sheetopt.parse_ranges import Site, declare, site_at
 from sheetopt.sheet_model.checks import check_variables
 from sheetopt.sheet_model.declaration import Declaration, RuleKind
-from sheetopt.sheet_model.entered import as_formulas, entered_leeway, members, rule_in
+from sheetopt.sheet_model.entered import as_formulas, entered_leeway
 from sheetopt.sheet_model.left_out import Difference, idle_floors
-from sheetopt.sheet_model.places import Places
 from sheetopt.sheet_model.resolve import cells_in, marked_cells, resolve
 from sheetopt.sheet_model.short_list import Line, short_list
-from sheetopt.sheet_model.sources.name_writing import absolute
-from sheetopt.sheet_model.sources.named_ranges import NamedRanges, role_of
+from sheetopt.sheet_model.sources.named_ranges import NamedRanges
 from sheetopt.sheet_model.sources.source import Source, Writable, switched_on
 from sheetopt.sheet_model.spec import (
     JOINT_RULES,
@@ -45,17 +39,18 @@ from sheetopt.sheet_model.spec import (
     RangeSpec,
     Relation,
 )
+from sheetopt.sheet_model.typed_constraints import typed_constraints
 from sheetopt.workbook.additions import Additions
-from sheetopt.workbook.address import SHEET_STEP, Cell
+from sheetopt.workbook.address import Cell
 from sheetopt.workbook.formula.tokens import tokenize
 from sheetopt.workbook.rectangles import spell_cells
 
+# With the plain data that a front needs, since it may not import `sheet_model`.
 __all__ = [
-    "RELATIONS", "ConstraintSpec", "Editor", "GoalSpec", "Line", "ModelSpec", "ObjectiveSpec",
-    "RangeSpec", "Relation", "RuleKind",
+    "RELATIONS", "ConstraintSpec", "Editor", "ModelSpec", "ObjectiveSpec", "RangeSpec", "Relation",
+    "RuleKind",
 ]  # fmt: skip
 
-_CALL_OR_TEXT = re.compile(r'\w\(|"')
 _WHOLE = ("integer", "binary", "all different")
 
 
@@ -77,10 +72,6 @@ class Editor:
         """The ranges of such parts as a dialog shows them, such as `B4:D4,F4`."""
         return ",".join(self.places.unanchored(part.cells) for part in self.spec.of(*kinds))
 
-    def warnings(self) -> list[str]:
-        """What to know before editing."""
-        return [*self.spec.notes, *self.hidden_models()]
-
     def hidden_models(self) -> list[str]:
         """How the model differs from any that it hides."""
         notes, sources = list[str](), self.site.sources
@@ -90,22 +81,21 @@ class Editor:
                 notes += hidden.hidden_by(Difference(self.places, used, other))
         return notes
 
+    def idle_floors(self) -> list[str]:
+        """A note, if a new limit such as `B4 >= -10` leaves its cell at 0 or more all the same."""
+        spec = self.spec
+        if not spec.non_negative:  # with Solver's tick box, only an `added` one has no effect
+            stored = set(self.origin.read().constraints)
+            new = (replace(x, added=x not in stored) for x in spec.constraints)
+            spec = replace(spec, constraints=tuple(new))
+        with suppress(SheetoptError):
+            if any(each.added for each in spec.constraints):
+                return list(idle_floors(self.places, resolve(self.places, spec)))
+        return []
+
     def typed(self, text: str) -> list[ConstraintSpec]:
         """The constraints in text such as `B5:B9 ≤ 1,200, B4 = int, F5:F9`. None is added yet."""
         return typed_constraints(self.places, as_formulas(text), "the constraint")
-
-    def constraint(
-        self, left: str, relation: Relation | RuleKind, right: str = ""
-    ) -> ConstraintSpec:
-        """From the three boxes of a dialog. Only comparisons and ordered sets have a right side."""
-        is_sided = relation in ("<=", "=", ">=")
-        left = as_formulas(left)
-        right = as_formulas(right) if is_sided or relation.startswith("SOS") else ""
-        if not left or (is_sided and not right):
-            raise SheetoptError("The constraint has an empty side. Fill it in.")
-        for side in filter(None, (left, right)):
-            self.places.parse(side, f'"{side}"')
-        return ConstraintSpec(left, relation, right)
 
     def add(self, *parts: RangeSpec) -> None:
         self.spec = self.spec.with_parts([*self.spec.parts, *parts])
@@ -141,8 +131,11 @@ class Editor:
         self.replace(part, replace(part, enabled=on))
 
     def set_objective(self, cell: str, maximize: bool = False, target: float | None = None) -> None:
-        """Max, Min or, with a `target`, Value Of. With no `cell`, any answer will do."""
-        old, title = self.spec.objectives, f"the objective {cell}"
+        """Max, Min or, with a `target`, Value Of. With no `cell`, any answer will do.
+
+        An allowance is in the units of the cell that it was given to, so another does not get it.
+        """
+        old, title, allowance = self.spec.objectives, f"the objective {cell}", ""
         goal = ObjectiveSpec(cell.strip().removeprefix("="), maximize and target is None, target)
         if goal.cells:
             found = self.places.objectives(
@@ -151,7 +144,8 @@ class Editor:
             for same in (each for each in old if marked_cells(self.places, [each]) == found):
                 is_turned = (same.maximize, same.target) != (goal.maximize, target) or same.fault
                 goal = replace(goal, cells=same.cells, names=same.names) if is_turned else same
-        self.spec = replace(self.spec, objectives=(goal,))
+                allowance = self.spec.allowance if target is None else ""
+        self.spec = replace(self.spec, objectives=(goal,), allowance=allowance)
 
     def set_each(self, noun: str) -> None:
         """Solve each "row" or "column" on its own or, with neither, the whole as one model."""
@@ -175,14 +169,6 @@ class Editor:
         first, *rest = [x.text * bool(x.amount) for x in leeways] + [""] * (len(later) + 1)
         later = tuple(replace(x, allowance=text) for x, text in zip(later, rest, strict=False))
         self.spec = replace(self.spec, later=later, allowance=first)
-
-    def set_variables(self, text: str) -> None:
-        """In place of all that it has. The rules of cells that are no longer variables lapse."""
-        cells = cells_in(self.places, part := RangeSpec(text.strip().removeprefix("=")))
-        if cells != self.cells("variables") or any(x.fault for x in self.spec.variables):
-            names = self.spec.variables[0].names if self.spec.variables else ()
-            self.spec = replace(self.spec, variables=(replace(part, names=names),))
-            self.narrow_rules(set(cells))
 
     @property
     def non_negative(self) -> bool:
@@ -334,49 +320,14 @@ class Editor:
 
     def changes(self) -> Additions:
         """What stores the model in its source. Refuses one of which a part would be lost."""
-        has_added = self.spec.non_negative and any(each.added for each in self.spec.constraints)
-        if has_added and any(idle_floors(self.places, resolve(self.places, self.spec))):
+        if self.spec.non_negative and self.idle_floors():
             self._untick_non_negative()  # or Solver would take the limit as leave to go below 0
         if self.obstacles():
             raise SheetoptError(self.refusal() + " Change that, or keep it in named ranges.")
-        self._check_typed_formulas()
         changes = self.source.write(self.spec)
         if self.source != self.origin and isinstance(self.origin, Writable):
             return self.origin.erase() + changes
         return changes
-
-    def _check_typed_formulas(self) -> None:
-        """A name, like a cell, must hold nothing that Excel would not have let anyone type."""
-        typed = (x for line in self.spec.constraints if not line.names for x in members(line.text))
-        for text in filter(_CALL_OR_TEXT.search, typed):
-            from sheetopt.api.typed_formulas import file_spelling
-
-            corner = self.places.sheet * SHEET_STEP
-            stored = absolute(self.places, text)
-            file_spelling(self.book, corner, stored, f"The constraint {text[:60]}")
-
-
-def typed_constraints(
-    places: Places, text: str, origin: str | Subject, added: bool = False
-) -> list[ConstraintSpec]:
-    """From a list of comparisons, cells that hold them, and rules such as `B5:B9 = integer`."""
-    parts = []
-    for member in map(str.strip, members(text)):
-        part = ConstraintSpec(member, added=added, title=Message(origin, f" {member}"))
-        cells, word, kind = rule_in(member) or ("", "", None)
-        name = places.book.find_name(word, places.sheet)
-        # BIN marks the binary cells. Only --constraints has ever compared cells with it.
-        if kind and (not name or (role_of(name) and origin != Subject.CONSTRAINTS)):
-            part = replace(part, cells=cells, relation=kind)
-        elif kind:
-            part = replace(
-                part,
-                title=part.title + f", in which {word} is a name in the workbook,",
-                note=f"{member} was read as a comparison with the workbook's name {word}. "
-                f'To make the cells {kind}, put the word in quotes: "{word}".',
-            )
-        parts.append(part)
-    return parts
 
 
 def _index(parts: list[RangeSpec], part: RangeSpec) -> int | None:

@@ -12,7 +12,7 @@ from typing import BinaryIO, TypeGuard, Unpack
 
 from sheetopt.api.declaring import NOT_STORED
 from sheetopt.api.destination import Destination
-from sheetopt.api.editor import ModelSpec, RangeSpec, typed_constraints
+from sheetopt.api.editor import ModelSpec, RangeSpec
 from sheetopt.api.job import Job
 from sheetopt.api.options import (
     FilePath,
@@ -34,6 +34,7 @@ from sheetopt.report.review import Review
 from sheetopt.report.sweep import CellValue
 from sheetopt.sheet_model.declaration import Declaration, Flags
 from sheetopt.sheet_model.places import Places, sheet_number
+from sheetopt.sheet_model.typed_constraints import typed_constraints
 from sheetopt.solver.core.options import Engine, Options
 from sheetopt.solver.core.solution import OnProgress
 from sheetopt.workbook.additions import Additions, earlier_kinds, earlier_reports

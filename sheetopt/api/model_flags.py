@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sheetopt.api.editor import Editor, typed_constraints
+from sheetopt.api.editor import Editor
 from sheetopt.messages import Remedy, SheetoptError, Subject
 from sheetopt.parse_ranges import Site
 from sheetopt.sheet_model.declaration import Flags
@@ -20,6 +20,7 @@ from sheetopt.sheet_model.spec import (
     ObjectiveSpec,
     RangeSpec,
 )
+from sheetopt.sheet_model.typed_constraints import typed_constraints
 
 
 def open_editor(site: Site, flags: Flags | None = None) -> Editor:

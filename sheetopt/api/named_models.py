@@ -100,7 +100,8 @@ class NamedModels:
         return replace(source.imply(source.read()), name=name)
 
     def _keep(self, spec: ModelSpec, home: str) -> Additions:
-        return KeptModel(self._site.places, next(self._free_numbers), home).write(spec)
+        kept = KeptModel(self._site.places, next(self._free_numbers), home)
+        return Editor(self._site, kept, spec).changes()
 
     def _is_taken(self, name: str, but: str = "") -> bool:
         return any(name.casefold() == each.casefold() for each in self._models if each != but)

@@ -96,7 +96,7 @@ def is_unreached(result: Result) -> bool:
 
 
 def headline(result: Result) -> str:
-    return "Not solved" if is_unreached(result) else HEADLINES[result.status]
+    return "Not solved" if is_unreached(result) else verdict(result)
 
 
 def verdict(result: Result) -> str:

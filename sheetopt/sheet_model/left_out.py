@@ -110,7 +110,7 @@ def idle_floors(places: Places, declaration: Declaration) -> Iterator[str]:
     if cells := statements.cells(statements.idle_floors()):
         yield (
             f"The model still keeps {cells} at 0 or more, because an added constraint cannot lift "
-            "a limit. To allow less, change the model itself."
+            "a limit. To allow less, take that limit out of the model."
         )
 
 

@@ -71,7 +71,7 @@ def test_a_whole_model_still_goes_into_names_and_editing_says_what_they_hide(sav
     change(saved, variables="B2:B3", objective="B5", maximize=True, constraints="F2:F3")
     assert len(dialog(saved)[0]) == 3 and "SOL" in names(saved)
     assert "Only in the dialog, and so left out: B6 <= D6" in notes(change(saved, integer="B2"))
-    assert "Solver's dialog holds a different one" in edit_model(Job(saved)).warnings()[0]
+    assert "Solver's dialog holds a different one" in edit_model(Job(saved)).hidden_models()[0]
 
 
 def test_switching_off_by_number_and_on_by_text(either):
@@ -265,6 +265,24 @@ def test_a_stored_limit_below_zero_is_obeyed_or_said_to_be_idle(book):
 )
 def test_no_constraint_is_stored_that_excel_would_call_damage(either, side, cause):
     before = either.read_bytes()
-    with pytest.raises(sheetopt.SheetoptError, match=f"The constraint B2<=.*{cause}"):
+    with pytest.raises(sheetopt.SheetoptError, match=f"The formula .*{cause}"):
         change(either, add_constraints=f"B2<={side}")
     assert either.read_bytes() == before
+
+
+FLOORED = solver_model("B2:B3", ("B2:B3", "<=", "D2:D3"), ("B2", ">=", "-4"), minimize="B5")
+
+
+def test_a_negative_limit_that_comes_back_among_names_is_said_to_be_idle(book):
+    path = book(CELLS, solver=FLOORED)
+    assert best(path) == -4000
+    change(path, switch_off=2, as_names=True)
+    assert "still keeps B2 at 0 or more" in notes(change(path, switch_on="B2>=-4"))
+    assert best(path) == 0
+
+
+def test_a_copy_of_a_kept_model_means_what_its_note_says(saved):
+    change(saved, save_as="Second")
+    copy = change(saved, model="Solver", add_constraints="B2>=-4", minimize=True, save_as="Low")
+    assert "still keeps B2 at 0 or more" in notes(copy)
+    assert best(saved, model="Low") == 0

@@ -241,6 +241,13 @@ def test_a_sweep_solves_every_row_of_each_scenario(book):
     assert [each.watched[0].value for each in found.scenarios] == [6, 7]
 
 
+def test_a_partly_solved_scenario_shows_only_what_its_answers_decide(book):
+    path = book(squares(4, 9, 16, 25) | {"E1": "=A1+A3", "E2": "=A1+A2"})
+    found = sheetopt.sweep(path, {"B2": [-1]}, watch="A1:A2,E1:E2", workers=1, **ROOTS)
+    assert [each.value for each in found.scenarios[0].watched] == [2, None, 6, None]
+    assert "Partly solved" in stored(found.output, "Scenarios").values()
+
+
 def test_the_answer_report_lists_every_row(book):
     result = sheetopt.solve(book(squares(4, -9, 16, 25)), **ROOTS, report="answer,html")
     sheets = openpyxl.load_workbook(result.output)

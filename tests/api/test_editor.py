@@ -241,3 +241,11 @@ def test_letting_a_variable_go_below_zero_keeps_the_floor_under_a_formula(book):
     editor.remove_cells(editor.cells("variables")[:1], "non-negative")
     [floor] = editor.spec.constraints
     assert (floor.cells.replace("$", "")[-5:], floor.relation, floor.right) == ("B3:B5", ">=", "0")
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_a_changed_constraint_is_checked_for_what_excel_would_call_damage(either, enabled):
+    editor = either.editor
+    editor.replace(hours(editor), ConstraintSpec("B6", "<=", "SUMIF({1,2},1)", enabled=enabled))
+    with pytest.raises(sheetopt.SheetoptError, match="It takes only cells there"):
+        editor.changes()

@@ -1,7 +1,6 @@
 """Solving the scenarios of a plan one after another, each from the answer before."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from sheetopt.api.executors.dispatch import Workers
@@ -14,8 +13,11 @@ from sheetopt.api.scenarios.table import ScenarioRow
 from sheetopt.messages import SheetoptError, message_for, say
 from sheetopt.report.result import Result
 from sheetopt.report.sweep import CellValue, Scenario, Tally
+from sheetopt.sheet_model.declaration import Declaration
 from sheetopt.solver.core.options import Options
 from sheetopt.solver.core.solution import OnProgress
+from sheetopt.workbook.address import Cell
+from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.incremental import Recalculator
 
 _MOST_ENTRIES = 250_000  # variables and constraints, listed over all the scenarios
@@ -49,21 +51,27 @@ class ScenarioSolver:
             raise KeyboardInterrupt  # a scenario that was not even read counts as not reached
         if result.status != "optimal":  # or an unproven answer would depend on the order of solving
             repeats.memory.answer = {}
-        return ScenarioAnswer(result, self._read(result) if result.solved else [])
+        return ScenarioAnswer(result, self._read(result, declaration) if result.has_answer else [])
 
-    def _read(self, result: Result) -> list[CellValue]:
+    def _read(self, result: Result, declaration: Declaration) -> list[CellValue]:
+        """A cell that rests on a row with no answer is left empty, or it would pass for one."""
+        job, watched = self._job, self._question.watched
+        known = watched
+        if not result.solved:
+            unsolved = Dependents(job.evaluator, set(declaration.variables) - job.inputs.keys())
+            known = [cell for cell in watched if cell not in unsolved]
+        values = dict(self._values(result, known))
+        return list(map(values.get, watched))
+
+    def _values(self, result: Result, cells: list[Cell]) -> Iterator[tuple[Cell, CellValue]]:
         """A cell that cannot be calculated must not cost the scenario, or the other cells."""
-        evaluator, watched = self._job.evaluator, self._question.watched
-        with suppress(SheetoptError):
-            return cell_values(evaluator, watched)
-        values: list[CellValue] = []
-        for cell in watched:
-            try:
-                values += cell_values(evaluator, [cell])
-            except SheetoptError as error:
-                values.append(None)
+        try:
+            yield from zip(cells, cell_values(self._job.evaluator, cells), strict=True)
+        except SheetoptError as error:
+            if len(cells) == 1:
                 result.warnings.append("A watched cell was left empty. " + str(error))
-        return values
+            else:
+                yield from (pair for cell in cells for pair in self._values(result, [cell]))
 
     def restore(self) -> None:
         self._job.recheck = None

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from sheetopt.api.scenarios.inputs import constant, holds_text
 from sheetopt.api.scenarios.value_lists import TRUTHS
-from sheetopt.api.typed_formulas import file_spelling
 from sheetopt.api.view.array_formulas import formula_for, works_on_ranges
 from sheetopt.api.view.cells import LIKE_A_FORMULA, Cells
 from sheetopt.messages import SheetoptError, listing
@@ -14,6 +13,7 @@ from sheetopt.sheet_model.entered import entered_number
 from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import Entry, Formula
 from sheetopt.workbook.formula.faults import CannotCalculate, Unsupported
+from sheetopt.workbook.formula.file_spelling import file_spelling
 from sheetopt.workbook.formula.typed_text import typed_number
 from sheetopt.workbook.number_formats import is_date, is_percentage
 from sheetopt.workbook.values import CLASSIC_ERRORS, Constant

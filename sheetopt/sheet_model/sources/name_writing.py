@@ -7,10 +7,13 @@ from sheetopt.messages import SheetoptError
 from sheetopt.sheet_model.entered import members
 from sheetopt.sheet_model.places import Places
 from sheetopt.workbook.additions import Additions, is_hidden
+from sheetopt.workbook.address import cell_at
 from sheetopt.workbook.book import DefinedName, Workbook
 from sheetopt.workbook.formula.tokens import CORNER, Token, tokenize
 
 _LONGEST_TEXT = 8000  # Excel's limit on a name's formula is 8,192 characters
+_WORDS = re.compile(r'"[^"]{0,255}"')  # such as a model's title, which is sound as it is
+_CALL_OR_TEXT = re.compile(r'\w\(|"')
 
 
 def absolute(
@@ -64,11 +67,22 @@ def renaming(
             f"The name {use[0]} is used by {use[1]}, so changing it would change that "
             "formula's result. Change it yourself under Formulas > Name Manager."
         )
+    _check_formulas(book, new)
     kept = {(name.sheet, name.name.lower()) for name in new}
     return Additions(
         names=[name for name in new if name not in same],
         dropped_names=[name for name in lost if (name.sheet, name.name.lower()) not in kept],
     )
+
+
+def _check_formulas(book: Workbook, names: Collection[DefinedName]) -> None:
+    """A name, like a cell, must hold nothing that Excel would not have let anyone type."""
+    held = {name.text for name in book.names.values()}
+    for name in (x for x in names if x.text not in held and not _WORDS.fullmatch(x.text)):
+        for text in filter(_CALL_OR_TEXT.search, members(name.text)):
+            from sheetopt.workbook.formula.file_spelling import file_spelling  # seldom needed
+
+            file_spelling(book, cell_at(name.sheet or 0, 0, 0), text, f"The formula {text[:60]}")
 
 
 def use_of(book: Workbook, names: list[DefinedName]) -> tuple[str, str] | None:

@@ -47,13 +47,17 @@ def objective(live: Live, maximize: bool | None) -> str:
     if len(cells) > 1 and not editor.spec.each:
         raise SheetoptError("The objective is one cell. Select only that one. ", Remedy.SOLVE_EACH)
     address = ",".join(map(editor.book.area_address, rectangles(cells)))
+    allowance, target = editor.spec.allowance, None
     if maximize is None:
         old = next((goal.target for goal in editor.spec.objectives), None) or 0.0
         target = float(live.pick(f"Which value should {address} reach?", Pick.NUMBER, old))
-        editor.set_objective(address, target=target)
-        return store(live, editor, f"{address} will be brought to {target:.15g}.")
-    editor.set_objective(address, maximize)
-    return store(live, editor, f"{address} will be {'maximised' if maximize else 'minimised'}.")
+        news = f"{address} will be brought to {target:.15g}."
+    else:
+        news = f"{address} will be {'maximised' if maximize else 'minimised'}."
+    editor.set_objective(address, bool(maximize), target)
+    if editor.spec.allowance != allowance:
+        news += f" The allowance of {allowance} no longer applies."
+    return store(live, editor, news)
 
 
 def each(live: Live, noun: str) -> str:
@@ -111,6 +115,7 @@ def store(live: Live, editor: Editor, news: str, with_list: bool = False) -> str
     if editor.obstacles() and not editor.in_names:
         live.insist(editor.question())
         editor.move_to_names()
+    news = " ".join([news, *editor.idle_floors()])
     live.change_names(editor.book, editor.changes())
     return report(live, editor.places.sheet, news, with_list)
 

@@ -55,7 +55,8 @@ def show(live: Live, job: Job, editor: Editor) -> str:
     for page in pages[:-1]:
         live.insist(f"{page}\n\nShow more?")
     boxes = [f"{box['label']}: {'yes' if box['on'] else 'no'}." for box in parts.tick_boxes()]
-    return "\n\n".join(filter(None, [pages[-1], "\n".join(boxes), notes_text(editor.warnings())]))
+    notes = notes_text([*editor.spec.notes, *editor.hidden_models()])
+    return "\n\n".join(filter(None, [pages[-1], "\n".join(boxes), notes]))
 
 
 def _later_aim(goal: Row) -> str:

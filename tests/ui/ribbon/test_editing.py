@@ -190,3 +190,9 @@ def test_several_named_models_share_a_sheet(solvers):
     assert '"Whole units" is deleted' in solvers.press("delete_model", "A1", "2", "yes")
     assert solvers.press("list").startswith('The model "Base"')
     assert "only one model" in solvers.press("switch_model")
+
+
+def test_a_limit_that_cannot_let_a_marked_cell_go_negative_is_pointed_out(excel, book):
+    excel.open(book({"A1": 0, "B1": "=A1"}, names={"SOL": "A1", "NONNEG": "A1", "OBJ_MIN": "B1"}))
+    assert "still keeps A1 at 0 or more" in excel.press("type_constraint", "A1", "A1 >= -4")
+    assert "still keeps" not in excel.press("type_constraint", "A1", "A1 <= 4")

@@ -35,3 +35,11 @@ def test_a_whole_number_trade_off_is_charted_as_dots(excel, book, monkeypatch):
     excel.press("then_minimise", "B6", "0")
     excel.press("trade_off", "A1", "3")
     assert (kinds, len(excel.book.sheets("Alternatives Report").charts)) == (["dots"], 1)
+
+
+def test_an_allowance_stays_only_with_the_cell_that_it_was_given_to(excel, book):
+    excel.open(book(CELLS, solver=MODEL)).press("then_minimise", "B6", "5")
+    assert "allowance" not in excel.press("minimise", "B5")
+    assert "giving up at most 5" in excel.press("list")
+    assert "The allowance of 5 no longer applies." in excel.press("maximise", "B7")
+    assert "giving up" not in excel.press("list")

@@ -3,11 +3,11 @@
 import pytest
 
 import sheetopt
-from sheetopt.api.typed_formulas import file_spelling
 from sheetopt.api.view.array_formulas import works_on_ranges
 from sheetopt.model.expression import Variable
 from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.faults import BeyondAlgebra, CannotCalculate
+from sheetopt.workbook.formula.file_spelling import file_spelling
 from sheetopt.workbook.formula.incremental import Recalculator
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.values import Error

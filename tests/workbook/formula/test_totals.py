@@ -2,7 +2,7 @@
 
 import pytest
 
-from sheetopt.api.typed_formulas import file_spelling
+from sheetopt.workbook.formula.file_spelling import file_spelling
 from tests.workbook.formula.sheets import DIV0, NA, NUM, VALUE, Calculation, column, same, workbook
 
 LIST = column("A", [4, NA, 1, "text", 9, 4, "=SUBTOTAL(9,A1)", "=AGGREGATE(4,6,A1:A6)", 2])
