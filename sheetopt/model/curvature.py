@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from sheetopt.model.facts import Formula
 from sheetopt.model.model import Flags, Floats, Indices, Matrix
-from sheetopt.model.operations import Formula
 from sheetopt.model.slopes import SHALLOW, Slopes, Sparse, as_sparse
 from sheetopt.model.tape import Tape
 

@@ -11,8 +11,8 @@ from contextvars import ContextVar
 from itertools import compress
 from typing import Any, TypeGuard, cast
 
-from sheetopt.model.model import Table
-from sheetopt.model.operations import OPAQUE, OPERATIONS
+from sheetopt.model.model import OPAQUE, Table
+from sheetopt.model.operations import OPERATIONS
 
 # A sum this short is copied into the sums that use it, which saves a node.
 _SHORT = 4

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheetopt.model.model import Flags, Floats, Indices, Model, Origin
-from sheetopt.model.operations import OPAQUE
+from sheetopt.model.model import Floats, Indices, Model, Origin
 
 
 class Leeway(NamedTuple):
@@ -51,32 +50,5 @@ def aimed(model: Model, goal: Goal) -> tuple[Model, Indices]:
     Those that only another goal needs must go, or one curved goal would make them all curved.
     """
     model = replace(model, cost=goal.cost, offset=goal.offset, maximize=goal.maximize)
-    used = _used(model)
-    kept = np.flatnonzero(used).astype(np.int32)
-    if used.all():
-        return model, kept
-    box = model.black_box
-    wanted = used[[each.column for each in model.definitions if each.operation == OPAQUE]]
-    if box and not wanted.all():
-        whole = box
-        box = (lambda values: whole(values)[wanted]) if wanted.any() else None
-    smaller = replace(
-        model,
-        lower=model.lower[kept],
-        upper=model.upper[kept],
-        integer=model.integer[kept],
-        cost=model.cost[kept],
-        definitions=[each for each in model.definitions if used[each.column]],
-        black_box=box,
-        column_origins=[model.column_origins[at] for at in kept.tolist() if model.column_origins],
-    )
-    return smaller.renumbered((np.cumsum(used) - 1).astype(np.int32)), kept
-
-
-def _used(model: Model) -> Flags:
-    used: Flags = model.cost != 0
-    used[: model.variable_count] = used[model.rows.columns] = True
-    for column, _, arguments in reversed(model.definitions):
-        for argument in arguments if used[column] else ():
-            used[list(argument.terms)] = True
-    return used
+    used = model.columns_in_use()
+    return model.keep_columns(used), np.flatnonzero(used).astype(np.int32)

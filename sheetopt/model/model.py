@@ -4,10 +4,10 @@ The first columns are the user's variables. Every later column has a `Definition
 value from earlier ones, so all that is not linear sits in the definitions, one operation each.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
-from typing import Literal, NamedTuple
+from itertools import chain, pairwise
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,8 @@ Flags = NDArray[np.bool_]
 
 # Where a row or column came from. Only `describe` and `address` can read it.
 Origin = int
+
+OPAQUE = "opaque"  # the operation of the columns that a `black_box` gives
 
 
 class Affine(NamedTuple):
@@ -73,6 +75,15 @@ class Definition(NamedTuple):
         return Definition(self.column, "table", (row, column, Affine({}, float(width)), *options))
 
 
+def needed_for(wanted: Iterable[int], definitions: Sequence[Definition]) -> set[int]:
+    """These columns, and all that they are calculated from."""
+    needed = set(wanted)
+    for column, _, arguments in reversed(definitions):
+        if column in needed:
+            needed.update(*(each.terms for each in arguments))
+    return needed
+
+
 class Matrix(NamedTuple):
     """Sparse rows. Row i holds the entries from `starts[i]` up to `starts[i + 1]`."""
 
@@ -100,6 +111,11 @@ class Matrix(NamedTuple):
     @property
     def height(self) -> int:
         return len(self.starts) - 1
+
+    def row_terms(self) -> list[dict[int, float]]:
+        """What `from_rows` takes."""
+        starts, columns, values = (each.tolist() for each in self)
+        return [dict(zip(columns[a:b], values[a:b], strict=True)) for a, b in pairwise(starts)]
 
     def row_of_entries(self) -> Indices:
         return np.repeat(np.arange(self.height, dtype=np.int32), np.diff(self.starts))
@@ -150,6 +166,14 @@ class OrderedSet(NamedTuple):
     kind: int
     columns: tuple[int, ...]  # in the order of their weights
     weights: tuple[float, ...]
+
+    def holds(self, values: Floats) -> bool:
+        """At these values of all the variables."""
+        members = values[list(self.columns)]
+        used = np.flatnonzero(members)
+        if self.kind == 3:
+            return bool(members[used].tolist() == [1])
+        return len(used) == 0 or bool(used[-1] - used[0] < self.kind)
 
 
 HintKind = Literal["priority", "up", "down", "block", "coupling"]
@@ -208,6 +232,81 @@ class Model:
     def variable_count(self) -> int:
         return len(self.start)
 
+    @property
+    def opaque_columns(self) -> list[int]:
+        definitions = self.definitions if self.black_box else ()
+        return [each.column for each in definitions if each.operation == OPAQUE]
+
+    def columns_in_use(self) -> Flags:
+        """The variables, and all that the objective, the rows and the bounds depend on."""
+        used: Flags = (self.cost != 0) | np.isfinite(self.lower) | np.isfinite(self.upper)
+        used[: self.variable_count] = used[self.rows.columns] = True
+        used[list(needed_for(np.flatnonzero(used).tolist(), self.definitions))] = True
+        return used
+
+    def keep_rows(self, kept: Flags) -> "Model":
+        return replace(
+            self,
+            rows=self.rows.keep_rows(kept),
+            row_lower=self.row_lower[kept],
+            row_upper=self.row_upper[kept],
+            row_origins=_Some(self.row_origins, np.flatnonzero(kept)),
+        )
+
+    def keep_columns(self, kept: Flags) -> "Model":
+        """Nothing that stays may use one that goes. Hints and the referee need every variable."""
+        if kept.all():
+            return self
+        count, columns = self.variable_count, np.flatnonzero(kept)
+        has_variables = kept[:count].all()
+        smaller = replace(
+            self,
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            integer=self.integer[kept],
+            start=self.start[kept[:count]],
+            cost=self.cost[kept],
+            definitions=[self.definitions[at] for at in np.flatnonzero(kept[count:]).tolist()],
+            permutations=[each for each in self.permutations if kept[each[0]]],
+            ordered_sets=[each for each in self.ordered_sets if kept[each.columns[0]]],
+            hints=self.hints if has_variables else (),
+            black_box=self._box_of(kept),
+            referee=self.referee if has_variables else None,
+            column_origins=_Some(self.column_origins, columns),
+        )
+        return smaller.renumbered((np.cumsum(kept) - 1).astype(np.int32))
+
+    def _box_of(self, kept: Flags) -> Callable[[Floats], Floats] | None:
+        box, results = self.black_box, np.flatnonzero(kept[self.opaque_columns]).tolist()
+        if box is None or not results:
+            return None
+        if len(results) == len(self.opaque_columns) and kept[: self.variable_count].all():
+            return box
+        if isinstance(box, SeparableBox):
+            return box.only(results, np.flatnonzero(kept[: self.variable_count]).tolist())
+        return lambda values: box(values)[results]
+
+    def with_variables(self, lower: Floats, upper: Floats, integer: bool = False) -> "Model":
+        """They start at 0, and go before the defined columns.
+
+        The rows and definitions may use them already, as if they came after all the columns.
+        """
+        first, width, added = self.variable_count, len(self.cost), len(lower)
+        places = np.r_[:first, first + added : width + added, first : first + added].astype(
+            np.int32
+        )
+        return replace(
+            self.renumbered(places),
+            lower=np.insert(self.lower, first, lower),
+            upper=np.insert(self.upper, first, upper),
+            integer=np.insert(self.integer, first, np.full(added, integer)),
+            start=np.append(self.start, np.zeros(added)),
+            cost=np.insert(self.cost, first, np.zeros(added)),
+            column_origins=range(width + added),
+            describe=str,
+            address=str,
+        )
+
     def renumbered(self, places: Indices) -> "Model":
         """Only the references to columns change: the caller moves the columns' own data."""
         new: list[int] = places.tolist()
@@ -229,3 +328,18 @@ class Model:
             permutations=[moved(each) for each in self.permutations],
             ordered_sets=[each._replace(columns=moved(each.columns)) for each in self.ordered_sets],
         )
+
+
+class _Some(Sequence[Origin]):
+    """Tracing origins is slow, so it is left until one is asked for."""
+
+    def __init__(self, origins: Sequence[Origin], places: NDArray[np.intp]) -> None:
+        self._origins, self._places = origins, places if len(origins) else places[:0]
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return [self._origins[place] for place in self._places[at].tolist()]
+        return self._origins[int(self._places[at])]

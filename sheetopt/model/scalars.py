@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from sheetopt.model.facts import Formula
 from sheetopt.model.model import Floats
-from sheetopt.model.operations import OPERATIONS, Formula, calculate
+from sheetopt.model.operations import OPERATIONS, calculate
 from sheetopt.model.steps import Calls, Step, Sums
 
 Scalar = Callable[..., float]

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sheetopt.model.facts import Formula, Picker
 from sheetopt.model.model import Floats, Matrix, Model
-from sheetopt.model.operations import OPERATIONS, Formula, Picker, finite_slopes
+from sheetopt.model.operations import OPERATIONS, finite_slopes
 from sheetopt.model.steps import Slots, Steps, by_operation
 
 Sparse = Any  # an array of scipy.sparse

@@ -12,8 +12,10 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from sheetopt.model.model import Affine, Definition, Floats, Matrix, Model, Table
-from sheetopt.model.operations import OPAQUE, OPERATIONS, Formula, Picker, look_up
+from sheetopt.model.facts import Formula, Picker
+from sheetopt.model.model import OPAQUE, Affine, Definition, Floats, Matrix, Model, Table
+from sheetopt.model.operations import OPERATIONS
+from sheetopt.model.piecewise_operations import look_up
 
 Slots = NDArray[np.intp]
 

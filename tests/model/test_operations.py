@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from sheetopt.model.operations import OPERATIONS, Formula, calculate, interval, is_smooth
+from sheetopt.model.facts import Formula
+from sheetopt.model.operations import OPERATIONS, calculate, interval, is_smooth
 from sheetopt.model.tape import Tape
 from sheetopt.workbook.formula.functions import find_function
 from tests.solver.models import affine, build

@@ -11,8 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from sheetopt.messages import Remedy, SheetoptError, counted, listing, sentence
-from sheetopt.model.model import Model, SeparableBox
-from sheetopt.model.operations import OPAQUE
+from sheetopt.model.model import OPAQUE, Model, SeparableBox
 from sheetopt.sheet_model.comparison import Comparison
 from sheetopt.sheet_model.declaration import Declaration, Requirement, Rule
 from sheetopt.sheet_model.spec import JOINT_RULES

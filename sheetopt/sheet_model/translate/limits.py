@@ -8,10 +8,11 @@ import numpy as np
 
 from sheetopt.model.clock import checkpoint
 from sheetopt.model.expression import Expression
+from sheetopt.model.facts import Picker
 from sheetopt.model.flatten import Flattener
 from sheetopt.model.intervals import Interval
 from sheetopt.model.model import Affine, Model
-from sheetopt.model.operations import OPERATIONS, Picker, interval
+from sheetopt.model.operations import OPERATIONS, interval
 from sheetopt.solver.core.problem import Contradiction, Problem
 from sheetopt.solver.reformulate.bounds import implied_bounds, with_set_bounds
 from sheetopt.solver.reformulate.usage import span

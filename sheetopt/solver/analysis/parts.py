@@ -1,11 +1,11 @@
 """Models made from parts of another, with no objective: they ask only whether it is solvable."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from sheetopt.model.model import Flags, Indices, Model
-from sheetopt.model.operations import OPAQUE
+from sheetopt.model.model import OPAQUE, Flags, Indices, Model, needed_for
 
 
 def rows_using(model: Model, operations: set[str]) -> Flags:
@@ -32,51 +32,11 @@ def with_rows_only(model: Model, kept: Flags) -> tuple[Model, Indices]:
 
     None of the rows may need the black box.
     """
-    rows = model.rows.keep_rows(kept)
-    used = np.zeros(len(model.cost), bool)
-    used[rows.columns] = True
-    used[0] = True  # a model needs a variable
-    used[: model.variable_count] |= (model.lower > model.upper)[: model.variable_count]
-    for group in (*model.permutations, *(each.columns for each in model.ordered_sets)):
-        used[list(group)] = True
-    definitions = []
-    for definition in reversed(model.definitions):
-        if used[definition.column]:
-            definitions.append(definition)
-            for argument in definition.arguments:
-                used[list(argument.terms)] = True
-    columns = np.flatnonzero(used).astype(np.int32)
-    part = Model(
-        lower=model.lower[used],
-        upper=model.upper[used],
-        integer=model.integer[used],
-        start=model.start[used[: model.variable_count]],
-        cost=np.zeros(len(columns)),
-        offset=0.0,
-        maximize=False,
-        rows=rows,
-        row_lower=model.row_lower[kept],
-        row_upper=model.row_upper[kept],
-        definitions=definitions[::-1],
-        permutations=model.permutations,
-        ordered_sets=model.ordered_sets,
-        column_origins=range(len(columns)),
-    )
-    return part.renumbered((np.cumsum(used) - 1).astype(np.int32)), columns
-
-
-def with_more_variables(part: Model, count: int) -> Model:
-    """Add variables that are at least 0, after the others and so before the defined columns."""
-    first, width = part.variable_count, len(part.cost)
-    places = np.arange(width, dtype=np.int32)
-    places[first:] += count
-    at = np.full(count, first)
-    return replace(
-        part.renumbered(places),
-        lower=np.insert(part.lower, at, 0.0),
-        upper=np.insert(part.upper, at, np.inf),
-        integer=np.insert(part.integer, at, False),
-        start=np.append(part.start, np.zeros(count)),
-        cost=np.zeros(width + count),
-        column_origins=range(width + count),
-    )
+    part = replace(model.keep_rows(kept), cost=np.zeros(len(model.cost)), offset=0.0)
+    crossed = np.flatnonzero((model.lower > model.upper)[: model.variable_count]).tolist()
+    members = chain(*model.permutations, *(each.columns for each in model.ordered_sets))
+    wanted = [0, *crossed, *members, *part.rows.columns.tolist()]  # a model needs a variable
+    columns = np.array(sorted(needed_for(wanted, model.definitions)), np.int32)
+    part = part.keep_columns(np.isin(np.arange(len(model.cost)), columns))
+    nameless = replace(part, column_origins=range(len(columns)), describe=str, address=str)
+    return replace(nameless, maximize=False, hints=(), referee=None), columns

@@ -5,8 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from sheetopt.model.model import Flags, Floats, Model
-from sheetopt.model.operations import OPAQUE
+from sheetopt.model.model import OPAQUE, Flags, Floats, Model
 from sheetopt.model.tape import Tape
 from sheetopt.solver.analysis.basis import Basis, Room, curved_basis, linear_basis
 from sheetopt.solver.analysis.bound_rows import BoundRows

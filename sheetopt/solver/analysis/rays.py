@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sheetopt.model.model import Floats, Indices, Matrix, Model
-from sheetopt.model.operations import OPAQUE
+from sheetopt.model.model import OPAQUE, Floats, Indices, Matrix, Model
 from sheetopt.solver.analysis.budget import Budget
 from sheetopt.solver.analysis.parts import nonlinear_rows
 from sheetopt.solver.core.problem import Problem

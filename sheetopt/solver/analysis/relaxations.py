@@ -8,7 +8,7 @@ import numpy as np
 
 from sheetopt.model.model import Flags, Floats, Matrix, Model
 from sheetopt.solver.analysis.budget import Budget
-from sheetopt.solver.analysis.parts import opaque_rows, with_more_variables, with_rows_only
+from sheetopt.solver.analysis.parts import opaque_rows, with_rows_only
 
 _FEW = 8  # changes up to which each is tested for being needless
 _TIE = 1e-6
@@ -69,7 +69,8 @@ def _cheapest(part: Model, movable: Flags, budget: Budget, share: float) -> _Pla
     units = part.rows.largest_in_rows(np.abs(part.rows.values), 1.0)[rows]
     weights = 1 / np.where(limits > 1e-9 * units, limits, units)
 
-    count, elastic = part.variable_count, with_more_variables(part, len(rows))
+    count = part.variable_count
+    elastic = part.with_variables(np.zeros(len(rows)), np.full(len(rows), np.inf))
     added = np.arange(count, count + len(rows), dtype=np.int32)
     cost, old = elastic.cost.copy(), elastic.rows
     cost[added] = weights

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetopt.model.digits import significant
+from sheetopt.model.facts import Picker
 from sheetopt.model.model import Affine, Definition, Flags, Floats, Matrix, Model
-from sheetopt.model.operations import OPERATIONS, Picker, finite_slopes, is_smooth
+from sheetopt.model.operations import OPERATIONS, finite_slopes, is_smooth
 from sheetopt.solver.core.problem import Problem
 
 _NOTHING = Affine({}, 0.0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sheetopt.model.model import Flags, Floats, Matrix, Model, OrderedSet
+from sheetopt.model.model import Flags, Floats, Matrix, Model
 
 _SWEEPS = 4
 _ALMOST_WHOLE = 1e-9
@@ -46,7 +46,7 @@ class Domain:
             bool(np.all((values >= self.lower) & (values <= self.upper)))
             and np.array_equal(whole, np.rint(whole))
             and all(len(set(values[members])) == len(members) for members in self.permutations)
-            and all(_holds(ordered, values) for ordered in self.sets)
+            and all(ordered.holds(values) for ordered in self.sets)
         )
 
     def snapped(self, points: Floats) -> Floats:
@@ -113,10 +113,3 @@ def _support(kind: int, members: Floats) -> Flags:
     first = (sizes[:, :-1] + sizes[:, 1:] if span == 2 else sizes).argmax(axis=1)
     offsets = np.arange(sizes.shape[1]) - first[:, np.newaxis]
     return np.asarray((offsets >= 0) & (offsets < span))
-
-
-def _holds(ordered: OrderedSet, values: Floats) -> bool:
-    used = np.flatnonzero(values[list(ordered.columns)])
-    if not len(used):
-        return ordered.kind != 3
-    return bool(used[-1] - used[0] <= (ordered.kind == 2))

@@ -7,7 +7,6 @@ Making a variable of every formula would do that too, but then no step would be 
 
 from bisect import bisect_right, insort
 from dataclasses import replace
-from itertools import pairwise
 from math import isclose
 from typing import NamedTuple
 
@@ -105,38 +104,19 @@ def _cut(model: Model, sums: _Sums) -> list[Definition]:
 
 
 def _assembled(model: Model, sums: _Sums, definitions: list[Definition]) -> Lifted:
-    count, width, added = model.variable_count, len(model.cost), len(sums.given)
-    places: list[int] = np.r_[:count, count + added : width + added, count : count + added].tolist()
-
-    def renumbered(form: Affine) -> Affine:
-        if not form.terms:  # which may be a table
-            return form
-        return Affine({places[c]: weight for c, weight in form.terms.items()}, form.constant)
-
-    def widened(numbers: Floats, new: float) -> Floats:
-        return np.insert(numbers, count, np.full(added, new))
-
-    starts, columns, weights = (each.tolist() for each in model.rows)
-    given = (dict(zip(columns[a:b], weights[a:b], strict=True)) for a, b in pairwise(starts))
-    rows = [sums.shortened(Affine(terms, 0.0)) for terms in given]
+    width, added = len(model.cost), len(sums.given)
+    rows = [sums.shortened(Affine(terms, 0.0)) for terms in model.rows.row_terms()]
     rows += [
         Affine(tie.terms | {new: -1.0}, tie.constant) for new, tie in enumerate(sums.ties, width)
     ]
     shifts = np.array([each.constant for each in rows])
-    result = replace(
+    tied = replace(
         model,
-        lower=widened(model.lower, -np.inf),
-        upper=widened(model.upper, np.inf),
-        integer=np.insert(model.integer, count, np.zeros(added, bool)),
-        start=widened(model.start, 0.0),
-        cost=widened(model.cost, 0.0),
-        rows=Matrix.from_rows([renumbered(each).terms for each in rows]),
+        rows=Matrix.from_rows([each.terms for each in rows]),
         row_lower=np.append(model.row_lower, np.zeros(added)) - shifts,
         row_upper=np.append(model.row_upper, np.zeros(added)) - shifts,
-        definitions=[
-            Definition(places[column], operation, tuple(map(renumbered, arguments)))
-            for column, operation, arguments in definitions
-        ],
+        definitions=definitions,
     )
+    result = tied.with_variables(np.full(added, -np.inf), np.full(added, np.inf))
     constants = np.array([each.constant for each in sums.given])
     return Lifted(result, Matrix.from_rows([each.terms for each in sums.given]), constants)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetopt.model.intervals import RISES
-from sheetopt.model.model import Affine, Definition, Flags, Floats, Matrix, Model
+from sheetopt.model.model import Affine, Definition, Flags, Floats, Matrix, Model, needed_for
 from sheetopt.model.operations import OPERATIONS
 
 
@@ -65,10 +65,7 @@ def _ratio(left: Affine, right: Affine) -> float:
 def linear_variables(model: Model, residuals: Residuals, candidates: Flags) -> Flags:
     """Variables in which, taken together, every residual is linear: a and c in a*EXP(b*x)+c."""
     count = model.variable_count
-    needed = set(residuals.rows.columns.tolist())
-    for column, _, arguments in reversed(model.definitions):
-        if column in needed:
-            needed.update(*(each.terms for each in arguments))
+    needed = needed_for(residuals.rows.columns.tolist(), model.definitions)
     # A set of variables is the bits of a number. No two from either side of a pair can be linear.
     uses = [1 << column for column in range(count)] + [0] * len(model.definitions)
     pairs: set[tuple[int, int]] = set()

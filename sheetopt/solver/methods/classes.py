@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from sheetopt.model.model import Model
-from sheetopt.model.operations import OPERATIONS, Facts, is_smooth
+from sheetopt.model.facts import Facts
+from sheetopt.model.model import OPAQUE, Model
+from sheetopt.model.operations import OPERATIONS, is_smooth
 from sheetopt.solver.core.problem import FEW_VALUES, Problem
 from sheetopt.solver.presolve import products_to_hessian
 from sheetopt.solver.presolve.products_to_hessian import NotConvex
@@ -29,7 +30,7 @@ def examine(model: Model) -> Kind:
         return _plain(Problem.from_model(model), None)
     first = others[0].column if others else members[0][0]
     operations = {each.operation for each in others}
-    if "opaque" in operations:
+    if OPAQUE in operations:
         return Kind("black box", first)
     if not others or not all(map(is_smooth, operations)):
         return Kind("piecewise linear" if is_piecewise_linear(model) else "non-smooth", first)

@@ -33,9 +33,7 @@ class Closest(NamedTuple):
 
 
 def without_target(model: Model) -> Model:
-    kept = np.arange(model.rows.height) < model.rows.height - 1
-    rows, lower, upper = model.rows.keep_rows(kept), model.row_lower[kept], model.row_upper[kept]
-    return replace(model, rows=rows, row_lower=lower, row_upper=upper)
+    return model.keep_rows(np.arange(model.rows.height) < model.rows.height - 1)
 
 
 class TargetSearch:

@@ -6,12 +6,9 @@ calculate that rule, and an engine can see the tour or the choice behind it.
 
 import math
 from dataclasses import replace
-from itertools import compress
 
-import numpy as np
-
-from sheetopt.model.model import Affine, Definition, Model, Table
-from sheetopt.model.operations import OPAQUE, OPERATIONS, interval
+from sheetopt.model.model import OPAQUE, Affine, Definition, Model, Table
+from sheetopt.model.operations import OPERATIONS, interval
 from sheetopt.solver.core.problem import Contradiction
 from sheetopt.solver.reformulate.bounds import with_set_bounds
 from sheetopt.solver.reformulate.usage import span
@@ -28,7 +25,10 @@ def without_decided_tests(model: Model) -> Model:
     except Contradiction:
         return model
     definitions = [known.add(each) for each in model.definitions]
-    return _pruned(model, definitions) if known.constants else model
+    if not known.constants:
+        return model
+    model = replace(model, definitions=definitions)
+    return model.keep_columns(model.columns_in_use())
 
 
 class _Known:
@@ -75,23 +75,3 @@ class _Known:
 
 def _is_below(first: tuple[float, float], second: tuple[float, float]) -> bool:
     return second[0] - first[1] > _CLEAR * max(abs(first[1]), abs(second[0]), 1.0)
-
-
-def _pruned(model: Model, definitions: list[Definition]) -> Model:
-    """Without the definitions that nothing uses now."""
-    used = (model.cost != 0) | np.isfinite(model.lower) | np.isfinite(model.upper)
-    used[: model.variable_count] = used[model.rows.columns] = True
-    for column, operation, arguments in reversed(definitions):
-        used[column] |= operation == OPAQUE
-        for argument in arguments if used[column] else ():
-            used[list(argument.terms)] = True
-    kept = replace(
-        model,
-        lower=model.lower[used],
-        upper=model.upper[used],
-        integer=model.integer[used],
-        cost=model.cost[used],
-        definitions=[each for each in definitions if used[each.column]],
-        column_origins=list(compress(model.column_origins, used)),
-    )
-    return kept.renumbered((np.cumsum(used) - 1).astype(np.int32))

@@ -13,7 +13,6 @@ import numpy as np
 
 from sheetopt.model.intervals import Interval
 from sheetopt.model.model import Affine, Definition, Floats, Matrix, Model
-from sheetopt.model.operations import OPAQUE
 from sheetopt.model.rates import annuity_weights
 
 _NOTHING = Affine({}, 0.0)
@@ -204,16 +203,10 @@ def restated(
         cost = np.zeros(len(model.cost))
         cost[list(goal.terms)] = list(goal.terms.values())
         model = replace(model, cost=cost, offset=goal.constant, maximize=True, referee=None)
-    return _without_unused(model)
-
-
-def _without_unused(model: Model) -> Model:
-    used = {*model.rows.columns.tolist(), *np.flatnonzero(model.cost).tolist()}
-    definitions = []
-    for each in reversed(model.definitions):
-        if each.column in used or each.operation == OPAQUE:
-            used.update(column for argument in each.arguments for column in argument.terms)
-            definitions.append(each)
-        else:
-            definitions.append(Definition(each.column, "linear", (_NOTHING,)))
-    return replace(model, definitions=definitions[::-1])
+    used = model.columns_in_use()
+    used[model.opaque_columns] = True
+    definitions = [
+        each if used[each.column] else Definition(each.column, "linear", (_NOTHING,))
+        for each in model.definitions
+    ]
+    return replace(model, definitions=definitions)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Definition, Model
-from sheetopt.model.operations import HEADS, OPAQUE, interval
+from sheetopt.model.model import OPAQUE, Affine, Definition, Model
+from sheetopt.model.operations import HEADS, interval
 from sheetopt.solver.core.problem import Contradiction
 from sheetopt.solver.reformulate import (
     choices,
@@ -85,10 +85,8 @@ class _Rewriter:
             self._check_time()
             if self._pushes[definition.column] and not self._tables.add(definition):
                 self._convert(definition.spelt_out())
-        starts, columns, weights = (each.tolist() for each in problem.rows)
         limits = zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
-        for start, end, (low, high) in zip(starts, starts[1:], limits, strict=False):
-            terms = dict(zip(columns[start:end], weights[start:end], strict=True))
+        for terms, (low, high) in zip(problem.rows.row_terms(), limits, strict=True):
             form = self._argument(Affine(terms, 0.0)).form
             if low == -math.inf:
                 form = separated(target, form)

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetopt.model.facts import Picker
 from sheetopt.model.model import Affine, Definition, Floats, Table
-from sheetopt.model.operations import OPERATIONS, Picker, look_up
+from sheetopt.model.operations import OPERATIONS
+from sheetopt.model.piecewise_operations import look_up
 from sheetopt.model.steps import snapped
 from sheetopt.solver.core.problem import FEW_VALUES
 from sheetopt.solver.reformulate.comparisons import remember_cases

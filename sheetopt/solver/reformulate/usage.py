@@ -6,9 +6,10 @@ from enum import Flag
 
 import numpy as np
 
+from sheetopt.model.facts import Facts
 from sheetopt.model.intervals import EITHER, Interval
 from sheetopt.model.model import Affine, Definition, Flags, Floats, Table
-from sheetopt.model.operations import HEADS, OPERATIONS, Facts
+from sheetopt.model.operations import HEADS, OPERATIONS
 from sheetopt.solver.core.problem import Problem
 from sheetopt.solver.reformulate.forms import sum_without_dust
 

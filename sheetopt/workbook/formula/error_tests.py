@@ -28,9 +28,10 @@ from sheetopt.model.expression import (
     multiply,
     negation,
 )
+from sheetopt.model.facts import LARGEST_EXPONENT
 from sheetopt.model.intervals import Interval
 from sheetopt.model.model import Table
-from sheetopt.model.operations import LARGEST_EXPONENT, OPERATIONS
+from sheetopt.model.operations import OPERATIONS
 from sheetopt.workbook.formula.faults import NeedsNumbers
 from sheetopt.workbook.formula.scalars import (
     NUMBERS,

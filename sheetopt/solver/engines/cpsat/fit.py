@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from sheetopt.model.model import Flags, Model
-from sheetopt.model.operations import OPAQUE, OPERATIONS
+from sheetopt.model.model import OPAQUE, Flags, Model
+from sheetopt.model.operations import OPERATIONS
 from sheetopt.solver.core.problem import Contradiction
 from sheetopt.solver.engines.cpsat.grid import find_grid
 from sheetopt.solver.engines.cpsat.outline import COMPARISONS, PASSING, Outline

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Definition, Model
+from sheetopt.model.model import Affine, Definition, Model, needed_for
 from sheetopt.model.operations import OPERATIONS, interval
 from sheetopt.solver.core.checking import absolute_tolerances
 from sheetopt.solver.engines.cpsat.sums import Rational, Sum, combine, exact, fixed
@@ -27,7 +27,8 @@ class Outline:
         problem = self.problem = replace(with_set_bounds(model), definitions=definitions)
         count = model.variable_count
         self.needed = always_needed(problem)
-        self.definitions = _in_use(definitions, set(np.flatnonzero(self.needed).tolist()))
+        used = needed_for(np.flatnonzero(self.needed).tolist(), definitions)
+        self.definitions = {each.column: each for each in definitions if each.column in used}
         # These follow from the variables' own limits, and from no other row.
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         is_fixed = (self.lower == self.upper)[:count]
@@ -111,14 +112,11 @@ class Outline:
     def _rows(self) -> Iterator[tuple[Sum, float]]:
         """Each side of each row, and its tolerance."""
         problem = self.problem
-        starts, columns, weights = (each.tolist() for each in problem.rows)
         tolerances = absolute_tolerances(problem.rows, self.model.integer).tolist()
         lows, highs = problem.row_lower.tolist(), problem.row_upper.tolist()
-        for row, tolerance in enumerate(tolerances):
+        for row, terms in enumerate(problem.rows.row_terms()):
             self.check_time()
-            entries = slice(starts[row], starts[row + 1])
-            terms = dict(zip(columns[entries], weights[entries], strict=True))
-            form = self.form(Affine(terms, 0.0))
+            form, tolerance = self.form(Affine(terms, 0.0)), tolerances[row]
             for sign, limit in ((-1, lows[row]), (1, highs[row])):
                 if math.isfinite(limit):
                     yield form.minus(fixed(limit, 1e-4 * tolerance)).times(sign), tolerance
@@ -168,10 +166,3 @@ def _settled(definition: Definition) -> Definition:
     if operation != "if" or arguments[0].terms or has_error(arguments[:1]):
         return definition
     return Definition(column, "linear", (arguments[1 if arguments[0].constant else 2],))
-
-
-def _in_use(definitions: list[Definition], used: set[int]) -> dict[int, Definition]:
-    for column, _, arguments in reversed(definitions):
-        if column in used:
-            used.update(*(each.terms for each in arguments))
-    return {each.column: each for each in definitions if each.column in used}

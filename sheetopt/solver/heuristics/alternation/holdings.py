@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Definition, Flags, Floats, Indices, Matrix, Model
+from sheetopt.model.model import Affine, Definition, Flags, Floats, Indices, Model
 from sheetopt.model.operations import OPERATIONS
 from sheetopt.solver.heuristics.landscape import Landscape
 
@@ -178,41 +178,23 @@ class _Trials:
         start, slope = self._line(on, places)
         straight = (places >= 0) & np.isclose(on[1], (on[0] + on[2]) / 2, rtol=1e-9, atol=0)
 
-        def moved(argument: Affine) -> Affine:
-            if max(argument.terms, default=0) < count:
-                return argument
-            terms = {c + extra * (c >= count): weight for c, weight in argument.terms.items()}
-            return Affine(terms, argument.constant)
-
         definitions = []
-        for column, operation, arguments in model.definitions:
+        for definition in model.definitions:
+            column = definition.column
             if straight[column] and np.isfinite(off[column]):
                 at = int(places[column])
                 terms = {
                     int(self._members[at]): slope[column],
-                    count + at: start[column] - off[column],
+                    len(model.cost) + at: start[column] - off[column],
                 }
                 line = Affine({c: float(w) for c, w in terms.items() if w}, float(off[column]))
-                definitions.append(Definition(column + extra, "linear", (line,)))
-            else:
-                definitions.append(Definition(column + extra, operation, (*map(moved, arguments),)))
-        least, most = (
-            np.insert(end, [count] * extra, x) for x, end in enumerate((model.lower, model.upper))
-        )
+                definition = Definition(column, "linear", (line,))
+            definitions.append(definition)
+        least, most = model.lower.copy(), model.upper.copy()
         least[:count], most[:count] = self._land.domain.lower, self._land.domain.upper
         least[self._members], most[self._members] = lower, upper
-        rows = model.rows.keep_rows(~self._own)
-        return replace(
-            model,
-            lower=least,
-            upper=most,
-            integer=np.insert(model.integer, [count] * extra, True),
-            start=np.append(model.start, np.ones(extra)),
-            cost=np.insert(model.cost, [count] * extra, 0.0),
-            rows=Matrix(
-                rows.starts, rows.columns + np.int32(extra) * (rows.columns >= count), rows.values
-            ),
-            row_lower=model.row_lower[~self._own],
-            row_upper=model.row_upper[~self._own],
-            definitions=definitions,
+        model = replace(
+            model.keep_rows(~self._own), lower=least, upper=most, definitions=definitions
         )
+        model = model.with_variables(np.zeros(extra), np.ones(extra), integer=True)
+        return replace(model, start=np.append(model.start[:count], np.ones(extra)))

@@ -11,8 +11,9 @@ from math import floor, isnan, pow
 import numpy as np
 from numpy.typing import NDArray
 
+from sheetopt.model.facts import Formula
 from sheetopt.model.model import Floats, Indices
-from sheetopt.model.operations import OPERATIONS, Formula
+from sheetopt.model.operations import OPERATIONS
 from sheetopt.solver.heuristics.annealing.native import inline
 
 Words = NDArray[np.int64]

@@ -139,11 +139,7 @@ class Setup:
         tabulation = Tabulation(land, walk.lower, walk.upper, few)
         samples = land.tape.batch(np.array([self.random_point() for _ in range(_SAMPLES)]))
         guides = Guides(land.model, samples, set(tabulation.owners))
-        starts, columns, values = (each.tolist() for each in land.outputs)
-        score, *forms = (
-            Affine(dict(zip(columns[a:b], values[a:b], strict=True)), 0.0)
-            for a, b in pairwise(starts)
-        )
+        score, *forms = (Affine(terms, 0.0) for terms in land.outputs.row_terms())
         rows, units = [Row(score), Row(guides.guide(score))], [1.0, 1.0]
         limits = map(Row, forms, land.row_lower.tolist(), land.row_upper.tolist())
         for row, unit in zip(limits, self._units(samples).tolist(), strict=True):

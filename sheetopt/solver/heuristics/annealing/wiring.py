@@ -11,7 +11,7 @@ from typing import cast
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Definition, Flags, Floats, Table
+from sheetopt.model.model import Affine, Definition, Flags, Floats, Table, needed_for
 from sheetopt.solver.heuristics.annealing import circuit
 from sheetopt.solver.heuristics.annealing.circuit import GIVEN, KINDS, Circuit
 from sheetopt.solver.heuristics.annealing.guides import LEVEL, combined
@@ -261,9 +261,6 @@ def _needed(
     definitions: Sequence[Definition], rows: Sequence[Affine], tabulation: Tabulation
 ) -> list[Definition]:
     """Those that the rows use, and that are not tabulated."""
-    used, found = {column for row in rows for column in row.terms}, []
-    for definition in reversed(definitions):
-        if definition.column in used and definition.column not in tabulation.owners:
-            used.update(*(each.terms for each in definition.arguments))
-            found.append(definition)
-    return found[::-1]
+    others = [each for each in definitions if each.column not in tabulation.owners]
+    used = needed_for((column for row in rows for column in row.terms), others)
+    return [each for each in others if each.column in used]

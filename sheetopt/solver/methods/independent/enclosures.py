@@ -9,9 +9,10 @@ from typing import cast
 
 import numpy as np
 
+from sheetopt.model.facts import Formula
 from sheetopt.model.intervals import RISES
 from sheetopt.model.model import Flags, Floats, Matrix, Model
-from sheetopt.model.operations import OPERATIONS, Formula
+from sheetopt.model.operations import OPERATIONS
 from sheetopt.model.steps import Calls, Steps, Sums
 from sheetopt.solver.methods.independent.lines import row_sums
 

@@ -186,11 +186,11 @@ class NonlinearIncumbent(Incumbent):
 
     def _snapped(self, values: Floats) -> Floats:
         values = np.where(self.model.integer[: len(values)], np.rint(values), values)
-        for kind, members, _ in self.model.ordered_sets:
-            chosen = values[list(members)]
-            dust = np.abs(chosen) <= 1e-6 * max(np.abs(chosen).max(), 1.0)
-            if not _is_ordered(kind, chosen):
-                values[list(members)] = np.where(dust, 0.0, chosen)
+        for ordered in self.model.ordered_sets:
+            if not ordered.holds(values):
+                chosen = values[members := list(ordered.columns)]
+                dust = np.abs(chosen) <= 1e-6 * max(np.abs(chosen).max(), 1.0)
+                values[members] = np.where(dust, 0.0, chosen)
         return np.clip(values, self._lower, self._upper) + 0.0
 
     def _keeps_rules(self, values: Floats) -> bool:
@@ -199,7 +199,7 @@ class NonlinearIncumbent(Incumbent):
             sorted(values[list(members)]) == list(range(1, len(members) + 1))
             for members in model.permutations
         )
-        ordered = (_is_ordered(s.kind, values[list(s.columns)]) for s in model.ordered_sets)
+        ordered = (each.holds(values) for each in model.ordered_sets)
         whole = values[model.integer[: len(values)]]
         return all(chain(permuted, ordered)) and np.array_equal(whole, np.rint(whole))
 
@@ -225,10 +225,3 @@ def _leeway(model: Model) -> float:
 
 def _rounding(point: Point) -> float:
     return min(1e-14 * point.score_size, 0.5)
-
-
-def _is_ordered(kind: int, values: Floats) -> bool:
-    used = np.flatnonzero(values)
-    if kind == 3:
-        return bool(values[used].tolist() == [1])
-    return len(used) == 0 or bool(used[-1] - used[0] < kind)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetopt.model.facts import Formula
 from sheetopt.model.model import Flags, Floats, Matrix
-from sheetopt.model.operations import OPERATIONS, Formula
+from sheetopt.model.operations import OPERATIONS
 from sheetopt.solver import presolve
 from sheetopt.solver.core.control import SolveControl
 from sheetopt.solver.core.problem import Contradiction, Problem

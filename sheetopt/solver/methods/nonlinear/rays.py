@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Floats
+from sheetopt.model.model import OPAQUE, Affine, Floats
 from sheetopt.solver.core.problem import Problem
 
 _MOST_TERMS = 50_000
@@ -38,7 +38,7 @@ def grows_for_ever(
 
     `columns` are those of the point, and the first `count` of them are the variables.
     """
-    if any(each.operation == "opaque" for each in problem.definitions):
+    if any(each.operation == OPAQUE for each in problem.definitions):
         return False
     arguments = (argument for each in problem.definitions for argument in each.arguments)
     terms = len(problem.rows.values) + problem.width + sum(len(each.terms) for each in arguments)
@@ -74,9 +74,7 @@ def _is_ray(
     cost = {column: problem.cost[column] for column in np.flatnonzero(problem.cost).tolist()}
     if _sum(Affine(cost, 0.0), courses).trend != -1:
         return False
-    starts, entries, weights = (each.tolist() for each in problem.rows)
-    for row, (start, end) in enumerate(pairwise(starts)):
-        terms = dict(zip(entries[start:end], weights[start:end], strict=True))
+    for row, terms in enumerate(problem.rows.row_terms()):
         trend = _sum(Affine(terms, 0.0), courses).trend
         if trend is None:
             return False

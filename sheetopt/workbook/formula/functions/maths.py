@@ -12,7 +12,8 @@ from sheetopt.model.expression import (
     multiply,
     subtract,
 )
-from sheetopt.model.operations import OPERATIONS, Formula
+from sheetopt.model.facts import Formula
+from sheetopt.model.operations import OPERATIONS
 from sheetopt.workbook.formula import operators
 from sheetopt.workbook.formula.context import Context
 from sheetopt.workbook.formula.faults import Failure
