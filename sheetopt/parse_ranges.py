@@ -4,10 +4,16 @@ The table of sources says where a sheet's model is kept, and `declare` finds the
 """
 
 from collections import defaultdict
-from itertools import count
 from typing import NamedTuple, TypeVar
 
-from sheetopt.messages import Remedy, SheetoptError, Subject, did_you_mean, listing
+from sheetopt.messages import (
+    Remedy,
+    SheetoptError,
+    Subject,
+    did_you_mean,
+    first_free,
+    listing,
+)
 from sheetopt.sheet_model.checks import check_rules, check_variables
 from sheetopt.sheet_model.declaration import Declaration, Flags
 from sheetopt.sheet_model.hints import read_hints
@@ -85,9 +91,7 @@ def models_at(places: Places) -> dict[str, Source]:
     main = (x for s in main_sites(places.evaluator) if s.sheet == places.sheet for x in s.sources)
     models: dict[str, Source] = {}
     for source in (*main, *_spares(places)):
-        taken = {name.casefold() for name in models}
-        names = (source.name + f" {n}" * (n > 1) for n in count(1))
-        models[next(name for name in names if name.casefold() not in taken)] = source
+        models[first_free(source.name, models)] = source
     return models
 
 
@@ -156,7 +160,7 @@ def _sheet_of_flag(evaluator: Evaluator, variables: str, sites: list[Site]) -> i
 
 
 def no_model(evaluator: Evaluator) -> SheetoptError:
-    others = "".join(f"{note} " for note in lost_models(evaluator))
+    others = lost_models(evaluator)
     return SheetoptError(f"The workbook declares no model. {others}", Remedy.DECLARE_OR_DETECT)
 
 

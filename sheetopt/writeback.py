@@ -37,7 +37,7 @@ def changes_for(
         Edit(c, value, is_result=False) for c, value in typed.items() if c not in answer
     ]
     for cell, value in answer.items():
-        old = book.grid_of(cell).constants.get(cell)
+        old = book.constant(cell)
         if type(old) is not float or old != value or cell in typed:
             changes.edits.append(Edit(cell, value, is_result=False))
     grids = [sheet.grid for sheet in book.sheets if sheet.formulas]

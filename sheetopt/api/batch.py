@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from sheetopt.api.batch_outputs import BatchOutputs
-from sheetopt.api.destination import Copy, Destination
+from sheetopt.api.destination import Destination, WorkerCopy
 from sheetopt.api.executors.dispatch import Workers
 from sheetopt.api.executors.executor import Listen, Lost
 from sheetopt.api.functions import solve, solve_all
@@ -24,7 +24,7 @@ from sheetopt.api.options import (
 from sheetopt.api.outputs import check_write, left_as_it_was
 from sheetopt.api.scenarios.inputs import Input
 from sheetopt.messages import SheetoptError, message_for, say
-from sheetopt.report.result import Result, Status
+from sheetopt.report.result import Result, bare_result
 from sheetopt.report.sweep import Tally
 from sheetopt.solver.core.options import Engine, Options
 from sheetopt.workbook.files import check_writable, read_bytes
@@ -79,7 +79,7 @@ def solve_many(
         one = partial(
             solve_all, overwrite_formulas=flags.overwrite_formulas, options=search, **shared
         )
-    return _Batch(BatchOutputs(files, output, in_place), write).run(one, pool, on_progress)
+    return _BatchSolve(BatchOutputs(files, output, in_place), write).run(one, pool, on_progress)
 
 
 class _Sent(NamedTuple):
@@ -92,10 +92,10 @@ class _Returned(NamedTuple):
     files: dict[Path, bytes]  # by the paths in the results, which are the worker's
 
 
-class _Batch:
+class _BatchSolve:
     def __init__(self, outputs: BatchOutputs, write: bool) -> None:
         self._outputs, self._write = outputs, write
-        self._results = [[_failure("no_solution", _STOPPED)] for _ in outputs.destinations]
+        self._results = [[bare_result("no_solution", _STOPPED)] for _ in outputs.destinations]
 
     def run(
         self, solve: SolveFile, workers: Workers, on_progress: Callable[[Tally], None] | None
@@ -123,7 +123,7 @@ class _Batch:
             if destination.in_place or destination.output:
                 check_writable(destination.output or path)
         except SheetoptError as error:
-            self._results[number] = [_failure("error", str(error))]
+            self._results[number] = [bare_result("error", str(error))]
             return None
         return _Sent(path, data)
 
@@ -131,7 +131,7 @@ class _Batch:
         try:
             results = self._written(number, outcome)
         except SheetoptError as error:
-            results = [_failure("error", str(error))]
+            results = [bare_result("error", str(error))]
         self._results[number] = results
         say(f"{self._outputs.destinations[number].source}: {results[0].status}.")
 
@@ -146,16 +146,12 @@ class _Batch:
         return outcome.results
 
 
-def _failure(status: Status, message: str) -> Result:
-    return Result(status=status, message=message, sheet="", problem_class="")
-
-
 def _solve_sent(solve: SolveFile, sent: _Sent, listen: Listen | None) -> _Returned | Lost:
     with tempfile.TemporaryDirectory(prefix="sheetopt-") as folder:
         try:
             path = Path(folder, sent.path.name)
             path.write_bytes(sent.data)
-            found = solve(Copy(path, sent.path), on_progress=listen)
+            found = solve(WorkerCopy(path, sent.path), on_progress=listen)
         except Exception as error:
             return Lost(message_for(error))
         results = found if isinstance(found, list) else [found]

@@ -13,7 +13,7 @@ from sheetopt.api.options import arguments_for
 from sheetopt.messages import Remedy, SheetoptError
 from sheetopt.parse_ranges import Site, choose_site, find_sites, site_at
 from sheetopt.report.explain.review import review_model
-from sheetopt.report.review import Listed, Review
+from sheetopt.report.review import ListedConstraint, Review
 from sheetopt.sheet_model.declaration import Flags
 from sheetopt.sheet_model.places import sheet_number
 from sheetopt.sheet_model.sources.named_ranges import NamedRanges
@@ -36,7 +36,7 @@ def _listed(review: Review, site: Site, flags: Flags) -> Review:
     """With the short list and the sheet's other models, which a broken model has too."""
     with suppress(SheetoptError):
         editor = open_editor(site, flags)
-        review.short_list = [Listed(x.number, x.text, x.enabled) for x in editor.lines()]
+        review.short_list = [ListedConstraint(x.number, x.text, x.enabled) for x in editor.lines()]
         models = NamedModels(editor)
         review.model, review.models = models.current, models.names
     return review
@@ -69,7 +69,7 @@ def _guess(job: Job, sheet: str | None) -> Editor | None:
 def best_guess(job: Job, sheet: str | None) -> Editor:
     if found := _guess(job, sheet):
         return found
-    others = "".join(f"{note} " for note in lost_models(job.evaluator))
+    others = lost_models(job.evaluator)
     raise SheetoptError(
         f"No model is declared there, and the layout does not suggest one. {others}", Remedy.DECLARE
     )

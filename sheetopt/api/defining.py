@@ -14,7 +14,7 @@ from sheetopt.messages import SheetoptError, counted
 from sheetopt.parse_ranges import Site, choose_site, site_at
 from sheetopt.sheet_model.declaration import Flags
 from sheetopt.sheet_model.left_out import Difference
-from sheetopt.sheet_model.short_list import Line, short_list
+from sheetopt.sheet_model.short_list import ShortListLine, short_list
 from sheetopt.sheet_model.sources.named_ranges import NamedRanges
 from sheetopt.sheet_model.sources.source import Writable
 from sheetopt.sheet_model.spec import ModelSpec
@@ -109,7 +109,7 @@ def _edit_list(editor: Editor, edits: Edits) -> None:
             editor.switch(part, on=number in on)
 
 
-def _lines(editor: Editor, text: str) -> list[Line]:
+def _lines(editor: Editor, text: str) -> list[ShortListLine]:
     lines, numbers = editor.lines(), [each.strip() for each in text.split(",")]
     if all(each.isdecimal() and len(each) < 10 for each in numbers):
         found = [line for line in lines if line.number in map(int, numbers)]

@@ -10,7 +10,7 @@ from sheetopt.workbook.files import check_writable
 
 
 @dataclass(frozen=True)
-class Copy:
+class WorkerCopy:
     """A worker's copy of a file, which messages call by the name that the user gave."""
 
     file: Path
@@ -21,7 +21,7 @@ class Copy:
 
 
 def title_of(path: FilePath) -> Path:
-    return path.original if isinstance(path, Copy) else Path(path)
+    return path.original if isinstance(path, WorkerCopy) else Path(path)
 
 
 class Destination:

@@ -25,7 +25,7 @@ from sheetopt.sheet_model.declaration import Declaration, RuleKind
 from sheetopt.sheet_model.entered import as_formulas, entered_leeway
 from sheetopt.sheet_model.left_out import Difference, idle_floors
 from sheetopt.sheet_model.resolve import cells_in, marked_cells, resolve
-from sheetopt.sheet_model.short_list import Line, short_list
+from sheetopt.sheet_model.short_list import ShortListLine, short_list
 from sheetopt.sheet_model.sources.named_ranges import NamedRanges
 from sheetopt.sheet_model.sources.source import Source, Writable, switched_on
 from sheetopt.sheet_model.spec import (
@@ -64,7 +64,7 @@ class Editor:
     def in_names(self) -> bool:
         return isinstance(self.source, NamedRanges)
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[ShortListLine]:
         """The short list, with the constraints that are switched off in their places."""
         return short_list(self.places, self.source.listed(self.spec))
 
@@ -196,7 +196,7 @@ class Editor:
             if cells.isdisjoint(variables):
                 self.remove(rule)
             elif rule.kind not in JOINT_RULES and not cells <= variables:
-                self.replace(rule, replace(rule, cells=self._spelt(cells & variables)))
+                self.replace(rule, replace(rule, cells=self.places.spelt(cells & variables)))
 
     def cells(self, *kinds: PartKind) -> list[Cell]:
         """Those that parts of these kinds, or of any, are about. Broken parts are passed over."""
@@ -212,8 +212,8 @@ class Editor:
         """They are checked by themselves, so that a fault elsewhere does not stand in the way."""
         if not cells:
             return
-        text, program = self._spelt(cells), self.places.evaluator.program
-        new = self._spelt(set(cells).difference(self.cells(kind)))
+        text, program = self.places.spelt(cells), self.places.evaluator.program
+        new = self.places.spelt(set(cells).difference(self.cells(kind)))
         if kind == "variables":
             check_variables(program, Declaration(0, "", list(cells)), overwrite_formulas=False)
             part = RangeSpec(new)
@@ -241,9 +241,9 @@ class Editor:
             if not (rest := held.difference(cells)):
                 self.remove(part)
             elif part.kind not in JOINT_RULES and _is_addresses(part.text):
-                self.replace(part, replace(part, cells=self._spelt(rest)))
+                self.replace(part, replace(part, cells=self.places.spelt(rest)))
             elif _is_floor(part) and rest <= set(self.cells("variables")):
-                self.replace(part, ConstraintSpec(self._spelt(rest), "non-negative"))
+                self.replace(part, ConstraintSpec(self.places.spelt(rest), "non-negative"))
             elif _is_floor(part):
                 first, *more = (ConstraintSpec(x, ">=", "0") for x in spell_cells(self.book, rest))
                 self.replace(part, first)
@@ -253,9 +253,6 @@ class Editor:
                     sentence(part.called) + " cannot be unmarked in part. Select all its cells, "
                     "or change it under Formulas > Name Manager."
                 )
-
-    def _spelt(self, cells: Iterable[Cell]) -> str:
-        return ",".join(spell_cells(self.book, cells))
 
     def declaration(self, overwrite_formulas: bool = False) -> Declaration:
         """Refuses a model whose cells cannot be used."""

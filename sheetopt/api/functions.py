@@ -77,10 +77,10 @@ def solve(
         require_workbook(path, "--set")
     if is_matrix_file(Path(path)):
         from sheetopt.api.matrix.solving import solve_matrix
-        from sheetopt.api.matrix.sources import Sources
+        from sheetopt.api.matrix.sources import ModelFiles
 
         paths = [Path(path), *paths_from(merge)]
-        sources = Sources(paths, quadratic, osl_bounds, sheet, flags, destination.title)
+        sources = ModelFiles(paths, quadratic, osl_bounds, sheet, flags, destination.title)
         return solve_matrix(sources, destination, reports, write, search, on_progress)
     outputs = Outputs(destination, reports, write)
     job = outputs.open(search)
@@ -247,11 +247,11 @@ def convert(
     Several inputs are merged by row and column name. `sheet` and `model` are about the first.
     """
     from sheetopt.api.matrix.converting import convert_files
-    from sheetopt.api.matrix.sources import Sources
+    from sheetopt.api.matrix.sources import ModelFiles
 
     if not (paths := paths_from(inputs)):
         raise SheetoptError("There is nothing to convert. Give at least one input file.")
-    sources = Sources(paths, quadratic, osl_bounds, sheet, flags_from(model))
+    sources = ModelFiles(paths, quadratic, osl_bounds, sheet, flags_from(model))
     return convert_files(sources, Path(output))
 
 

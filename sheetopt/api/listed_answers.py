@@ -12,7 +12,7 @@ from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.values import Constant
 
 
-class Listed(NamedTuple):
+class ListedValue(NamedTuple):
     name: str
     value: float
 
@@ -50,7 +50,7 @@ class AnswerSheet:
         titles = [self._rows.get(place[1], {}).get(0), *(x.get(place[2]) for x in self._headings)]
         return next((n for x in titles for n in self.numbers if answer_title(n) == x), None)
 
-    def values(self, number: int) -> dict[Cell, Listed]:
+    def values(self, number: int) -> dict[Cell, ListedValue]:
         """Of the objective, and the variables that are not 0 in every answer."""
         wanted, column, found = (answer_title(number), SHARED), None, {}
         for at, row in self._rows.items():
@@ -61,7 +61,7 @@ class AnswerSheet:
                 if cell is None or type(value) is not float:
                     place = a1(cell_at(0, at, 0 if cell is None else column))
                     raise self.outdated(f"{place} on it has been changed.")
-                found[cell] = Listed(str(row.get(1)), value)
+                found[cell] = ListedValue(str(row.get(1)), value)
         return found
 
     def _cell(self, address: Constant) -> Cell | None:

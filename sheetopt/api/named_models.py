@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import count
 
 from sheetopt.api.editor import Editor
-from sheetopt.messages import SheetoptError
+from sheetopt.messages import SheetoptError, first_free
 from sheetopt.parse_ranges import model_named, models_at
 from sheetopt.sheet_model.sources.kept import KeptModel
 from sheetopt.sheet_model.sources.named_ranges import NamedRanges
@@ -58,8 +58,7 @@ class NamedModels:
             return Additions()
         source, spec = self._models[name], self._spec(name)
         if not isinstance(source, Writable):
-            copies = (f"{name} copy" + f" {n}" * (n > 1) for n in count(1))
-            spec = replace(spec, name=next(x for x in copies if not self._is_taken(x)))
+            spec = replace(spec, name=first_free(f"{name} copy", self._models))
         home, changes = self._home(source, spec), Additions()
         for title, other in self._models.items():
             if isinstance(other, Writable) and not other.is_spare and other != source:
@@ -103,13 +102,10 @@ class NamedModels:
         kept = KeptModel(self._site.places, next(self._free_numbers), home)
         return Editor(self._site, kept, spec).changes()
 
-    def _is_taken(self, name: str, but: str = "") -> bool:
-        return any(name.casefold() == each.casefold() for each in self._models if each != but)
-
     def _checked(self, name: str, but: str = "") -> str:
         name = " ".join(name.split())
         if not 0 < len(name) <= _LONGEST_NAME:
             raise SheetoptError(f"Give the model a name of 1 to {_LONGEST_NAME} characters.")
-        if self._is_taken(name, but):
+        if name.casefold() in {each.casefold() for each in self._models if each != but}:
             raise SheetoptError(f'The sheet already has a model "{name}". Choose another name.')
         return name

@@ -12,7 +12,7 @@ from sheetopt.solver import ENGINES
 from sheetopt.solver.core.options import Binaries, Decomposition
 
 
-class Kind(NamedTuple):
+class ValueKind(NamedTuple):
     """How a value is typed, and which values are allowed."""
 
     metavar: str  # a switch has none
@@ -55,14 +55,16 @@ def _number(text: str) -> float | None:
     return number
 
 
-def choice(metavar: str, what: str, choices: Sequence[str]) -> Kind:
-    return Kind(metavar, allows=choices.__contains__, wanted=what, choices=choices)
+def choice(metavar: str, what: str, choices: Sequence[str]) -> ValueKind:
+    return ValueKind(metavar, allows=choices.__contains__, wanted=what, choices=choices)
 
 
-SWITCH = Kind("", read=lambda text: {"yes": True, "no": False}.get(text), choices=("yes", "no"))
-RANGES = Kind("R", repeats=True)
+SWITCH = ValueKind(
+    "", read=lambda text: {"yes": True, "no": False}.get(text), choices=("yes", "no")
+)
+RANGES = ValueKind("R", repeats=True)
 IN_RANK = RANGES._replace(in_rank=True)
-NUMBER = Kind("V", read=_number, example="a number, such as 30 or 0.01", wanted="a number")
+NUMBER = ValueKind("V", read=_number, example="a number, such as 30 or 0.01", wanted="a number")
 SECONDS = NUMBER._replace(
     metavar="SECONDS", allows=lambda x: x > 0, wanted="a number of seconds above 0", unit=" s"
 )
@@ -72,7 +74,7 @@ FRACTION = NUMBER._replace(
     wanted="a fraction below 1, such as 0.01 for 1%",
     unit="%",
 )
-COUNT = Kind(
+COUNT = ValueKind(
     "N",
     read=lambda text: int(text) if text.isdecimal() else None,
     example="a whole number, such as 4",
@@ -84,7 +86,7 @@ REPORT = choice("KINDS", "report", (*REPORTS, "html"))._replace(repeats=True)
 
 class Option(NamedTuple):
     name: str  # in Python: a keyword, or a field of `Options`
-    kind: Kind
+    kind: ValueKind
     help: str  # as argparse takes it, with %% for %
     spelt: str = ""  # its flags, unless there is just the one made from its name
     only: str = ""  # the commands that take it, unless all those of its group do
@@ -103,7 +105,7 @@ class Option(NamedTuple):
         return self.called or " ".join(self.name.split("_"))
 
 
-class Group(NamedTuple):
+class OptionGroup(NamedTuple):
     title: str  # in the help of these commands
     commands: str
     options: list[Option]
@@ -111,12 +113,12 @@ class Group(NamedTuple):
 
 
 _GENERAL = [
-    Option("sheet", Kind("NAME"), "the model on this sheet"),
-    Option("model", Kind("NAME"), "this one of a sheet's models, as check lists them"),
+    Option("sheet", ValueKind("NAME"), "the model on this sheet"),
+    Option("model", ValueKind("NAME"), "this one of a sheet's models, as check lists them"),
     Option("all", SWITCH, "every model in the workbook", only="solve"),
     Option(
         "values",
-        Kind("CELL=VALUE", repeats=True),
+        ValueKind("CELL=VALUE", repeats=True),
         "change an input first, such as D12=900; may be repeated",
         spelt="--set",
         only="solve",
@@ -127,18 +129,20 @@ _GENERAL = [
 _SCENARIOS = [
     Option(
         "set",
-        Kind("CELL=VALUES", repeats=True),
+        ValueKind("CELL=VALUES", repeats=True),
         "an input and its values, as 5,6,8 or FIRST:LAST:STEP; repeat for every combination",
     ),
     Option(
         "scenarios",
-        Kind("TABLE"),
+        ValueKind("TABLE"),
         "a range, sheet or CSV file: input cells across the top, a scenario a row",
     ),
     Option("watch", RANGES, "cells to record from each answer"),
 ]
 _OUTPUT = [
-    Option("output", Kind("OUT"), "the file to write (default: BOOK.{done}.xlsx)", "-o --output"),
+    Option(
+        "output", ValueKind("OUT"), "the file to write (default: BOOK.{done}.xlsx)", "-o --output"
+    ),
     Option("in_place", SWITCH, "change BOOK itself"),
     Option(
         "report",
@@ -160,7 +164,7 @@ MODEL = [
     Option("sos1", RANGES, "variables of which at most one is not 0; repeat for each set"),
     Option("sos2", RANGES, 'at most two neighbours are not 0; "R by R2" orders them by R2'),
     Option("sos3", RANGES, "exactly one is 1, and the rest are 0"),
-    Option("objective", Kind("R"), "the cell to optimise"),
+    Option("objective", ValueKind("R"), "the cell to optimise"),
     Option("maximize", SWITCH, "make it as large as possible", "--maximize --maximise"),
     Option("minimize", SWITCH, "make it as small as possible", "--minimize --minimise"),
     Option("target", NUMBER, "make it equal V"),
@@ -186,7 +190,7 @@ MODEL = [
     Option("each_column", SWITCH, "likewise, each column"),
     Option("overwrite_formulas", SWITCH, "let variable cells lose their formulas"),
 ]
-_LINE = Kind("C", repeats=True)
+_LINE = ValueKind("C", repeats=True)
 _EDITS = [
     Option("remove_constraint", _LINE, "take it out; C is its text, or its number in check's list"),
     Option("switch_off", _LINE, "keep it in the list, but do not apply it"),
@@ -194,10 +198,14 @@ _EDITS = [
     Option("as_names", SWITCH, "move the model out of Solver's dialog, into names"),
 ]
 _NAMED_MODELS = [
-    Option("save_as", Kind("NAME"), "store it under this name, and keep the model as it was too"),
-    Option("switch_to", Kind("NAME"), "make this model the one in use"),
-    Option("rename_model", Kind("NAME"), "a new name for the model in use, or that of --model"),
-    Option("delete_model", Kind("NAME"), "delete a model that is not in use"),
+    Option(
+        "save_as", ValueKind("NAME"), "store it under this name, and keep the model as it was too"
+    ),
+    Option("switch_to", ValueKind("NAME"), "make this model the one in use"),
+    Option(
+        "rename_model", ValueKind("NAME"), "a new name for the model in use, or that of --model"
+    ),
+    Option("delete_model", ValueKind("NAME"), "delete a model that is not in use"),
 ]
 _SEARCH = [
     Option(
@@ -250,7 +258,7 @@ _TRADE_OFF = Option(
 )
 _WORKERS = [
     Option("workers", COUNT, "how many {many} (default: one for each core)"),
-    Option("cluster", Kind("ADDRESS"), "solve on the Dask cluster with this scheduler"),
+    Option("cluster", ValueKind("ADDRESS"), "solve on the Dask cluster with this scheduler"),
 ]
 _TUNING = [
     Option(
@@ -273,33 +281,37 @@ _TUNING = [
     Option("find_sets", SWITCH, "branch on the choose-one sets among the rows"),
     Option(
         "engine_options",
-        Kind("NAME=VALUE", repeats=True),
+        ValueKind("NAME=VALUE", repeats=True),
         "an option of HiGHS or SCIP, such as presolve=off; may be repeated",
         spelt="--option",
     ),
 ]
 MATRIX = [
-    Option("quadratic", Kind("FILE"), "quadratic terms in a file with the problem's NAME"),
+    Option("quadratic", ValueKind("FILE"), "quadratic terms in a file with the problem's NAME"),
     Option("osl_bounds", SWITCH, "integer columns with no bounds are 0 or 1"),
     Option(
         "merge",
-        Kind("FILE", repeats=True),
+        ValueKind("FILE", repeats=True),
         "add this file's model, by row and column name; may be repeated",
         only="solve",
     ),
 ]
 GROUPS = [
-    Group("", "solve sweep check define convert", _GENERAL),
-    Group("the scenarios", "sweep", _SCENARIOS),
-    Group("what is written", "solve sweep define", _OUTPUT),
-    Group("declaring or changing the model", "solve sweep check define convert", MODEL),
-    Group("editing a stored model", "define", _EDITS),
-    Group("several models on one sheet", "define", _NAMED_MODELS),
-    Group("the search (Ctrl-C stops it, keeping what has been found)", "solve sweep", _SEARCH),
-    Group("several answers", "solve", [*NEXT_BEST, _TRADE_OFF]),
-    Group("solving several at once", "solve sweep", _WORKERS, specialist=True),
-    Group("tuning, for a model that is slow to solve", "solve sweep", _TUNING, specialist=True),
-    Group("MPS and LP files", "solve convert", MATRIX, specialist=True),
+    OptionGroup("", "solve sweep check define convert", _GENERAL),
+    OptionGroup("the scenarios", "sweep", _SCENARIOS),
+    OptionGroup("what is written", "solve sweep define", _OUTPUT),
+    OptionGroup("declaring or changing the model", "solve sweep check define convert", MODEL),
+    OptionGroup("editing a stored model", "define", _EDITS),
+    OptionGroup("several models on one sheet", "define", _NAMED_MODELS),
+    OptionGroup(
+        "the search (Ctrl-C stops it, keeping what has been found)", "solve sweep", _SEARCH
+    ),
+    OptionGroup("several answers", "solve", [*NEXT_BEST, _TRADE_OFF]),
+    OptionGroup("solving several at once", "solve sweep", _WORKERS, specialist=True),
+    OptionGroup(
+        "tuning, for a model that is slow to solve", "solve sweep", _TUNING, specialist=True
+    ),
+    OptionGroup("MPS and LP files", "solve convert", MATRIX, specialist=True),
 ]
 OPTIONS = [option for group in GROUPS for option in group.options]
 LABELLED = [option for option in OPTIONS if option.label]

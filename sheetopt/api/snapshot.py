@@ -11,12 +11,11 @@ from sheetopt.api.editor import Editor
 from sheetopt.api.job import Job
 from sheetopt.api.scenarios.inputs import check_inputs
 from sheetopt.api.scenarios.notes import sweep_notes
-from sheetopt.api.scenarios.plan import Plan, Values, plan_sweep
+from sheetopt.api.scenarios.plan import SweepPlan, Values, plan_sweep
 from sheetopt.api.scenarios.solving import solve_here
 from sheetopt.api.solving import solve_model
 from sheetopt.api.view.model_lines import ModelList
 from sheetopt.report.explain.review import review_model
-from sheetopt.report.labels import Labels
 from sheetopt.report.result import Result
 from sheetopt.report.review import Review
 from sheetopt.report.sweep import Scenario, Tally
@@ -70,11 +69,8 @@ class SnapshotModel:
         self.each = declared.each.noun if declared.each else ""
         goals = declared.each.cells if declared.each else [declared.objective]
         self.objectives = [cell for cell in goals if cell is not None]
-        self.source, self.maximize, self.target = (
-            declared.source,
-            declared.maximize,
-            declared.target,
-        )
+        self.source, self.maximize = declared.source, declared.maximize
+        self.target = declared.target
 
     def constraint_cells(self) -> list[Cell]:
         translation = self._job.case(self._declared).translation
@@ -89,7 +85,7 @@ class SnapshotModel:
         return solve_model(self._job, self._declared, options or Options(), reports, on_progress)
 
     def variable_names(self) -> dict[Cell, str]:
-        labels = Labels(self.book, self._job.evaluator.values)
+        labels = self._job.labels()
         names = labels.names(self.variables, labels.of_cells(self.variables))
         return dict(zip(self.variables, names, strict=True))
 
@@ -123,23 +119,22 @@ class SnapshotModel:
             csv.writer(stream).writerows(map(_never_a_formula, row) for row in rows)
 
     def held_in(self, book: Workbook) -> dict[Cell, Constant]:
-        return {cell: book.grid_of(cell).constants.get(cell) for cell in self.variables}
+        return {cell: book.constant(cell) for cell in self.variables}
 
     def cells(self, text: str) -> list[Cell]:
         return Places(self._job.evaluator, self.sheet).typed_cells(text, f'"{text}"')
 
     def input_labels(self, cells: list[Cell]) -> dict[Cell, str]:
         """Refuses a cell that cannot be an input."""
-        evaluator = self._job.evaluator
-        check_inputs(evaluator.program, cells, self.variables)
-        labels = Labels(self.book, evaluator.values)
+        check_inputs(self._job.evaluator.program, cells, self.variables)
+        labels = self._job.labels()
         return {cell: labels.label(cell) for cell in cells}
 
-    def plan(self, values: Values, table: str | None, watch: str | None = None) -> Plan:
+    def plan(self, values: Values, table: str | None, watch: str | None = None) -> SweepPlan:
         return plan_sweep(self._job, self.sheet_name, Flags(), values, table, watch)
 
     def sweep(
-        self, plan: Plan, on_progress: Callable[[Tally], None], options: Options | None = None
+        self, plan: SweepPlan, on_progress: Callable[[Tally], None], options: Options | None = None
     ) -> tuple[list[Scenario], list[str]]:
         """The scenarios, and the notes that go with them."""
         scenarios = solve_here(self._job, plan, options or Options(), on_progress)
@@ -176,7 +171,7 @@ def _texts(grid: Grid) -> dict[Cell, tuple[str, Cell]]:
 
 
 def model_list(job: Job, editor: Editor) -> ModelList:
-    return ModelList(editor, Labels(job.book, job.evaluator.values))
+    return ModelList(editor, job.labels())
 
 
 def named_areas(job: Job, sheet: int, names: list[DefinedName]) -> list[Area]:

@@ -11,19 +11,24 @@ from sheetopt.messages.errors import (
 )
 from sheetopt.messages.message import Message, Remedy, Subject, Wording, sentence, worded
 from sheetopt.messages.sentences import (
+    clipped,
     counted,
     did_you_mean,
     figure,
+    first_free,
     listing,
+    model_size,
     nearest,
+    note_lines,
     standing,
     tidy,
 )
 
 __all__ = [
-    "OUT_OF_MEMORY", "Message", "Remedy", "SheetoptError", "Subject", "Wording", "counted",
-    "did_you_mean", "figure", "is_out_of_memory", "listing", "memory_errors", "message_for",
-    "nearest", "say", "sentence", "standing", "tidy", "worded",
+    "OUT_OF_MEMORY", "Message", "Remedy", "SheetoptError", "Subject", "Wording", "clipped",
+    "counted", "did_you_mean", "figure", "first_free", "is_out_of_memory", "listing",
+    "memory_errors", "message_for", "model_size", "nearest", "note_lines", "say", "sentence",
+    "standing", "tidy", "worded",
 ]  # fmt: skip
 
 

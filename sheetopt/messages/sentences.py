@@ -1,13 +1,14 @@
 """The small pieces of sentences: counts, lists, figures and suggestions."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 from typing import TypeVar
 
 T = TypeVar("T")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
 def listing(items: Sequence[T], spell: Callable[[T], str] = str, most: int = 5) -> str:
@@ -16,6 +17,25 @@ def listing(items: Sequence[T], spell: Callable[[T], str] = str, most: int = 5) 
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def clipped(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length - 3]}..."
+
+
+def model_size(variables: int, constraints: int) -> str:
+    return f"{counted(variables, 'variable')}, {counted(constraints, 'constraint')}"
+
+
+def note_lines(warnings: Iterable[str]) -> list[str]:
+    return ["Note: " + warning for warning in warnings]
+
+
+def first_free(name: str, taken: Iterable[str]) -> str:
+    """The name, or else `name 2`, `name 3`..., whatever the case of those that are taken."""
+    used = {each.casefold() for each in taken}
+    names = (name + f" {n}" * (n > 1) for n in count(1))
+    return next(each for each in names if each.casefold() not in used)
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

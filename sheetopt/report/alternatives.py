@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from sheetopt.messages import listing
-from sheetopt.report.document import Amount, Entry, Link, Table
+from sheetopt.report.document import Amount, Entry, Link, ReportTable
 from sheetopt.report.result import Alternative, Result, Variable
 
 _MOST_NAMED = 3
@@ -65,7 +65,7 @@ def comparison(result: Result, answer: Alternative) -> str:
     return "; ".join((word.lower() if at else word) + x for at, (word, x) in enumerate(parts))
 
 
-def alternatives_tables(result: Result) -> list[Table]:
+def alternatives_tables(result: Result) -> list[ReportTable]:
     answers = result.alternatives or []
     figures = [figures_of(result, answer) for answer in answers]
     titles = [each.name for own in figures[:1] for each in own]
@@ -93,9 +93,9 @@ def alternatives_tables(result: Result) -> list[Table]:
             shared.append(_row(result, cell[:1], marks=False))
     numbers = map(answer_title, range(1, len(answers) + 1))
     return [
-        Table("Answers", headings, ranking),
-        Table("Where They Differ", (CELL, "Name", *numbers), differing),
-        Table("The Same in Every Answer", (CELL, "Name", SHARED), shared),
+        ReportTable("Answers", headings, ranking),
+        ReportTable("Where They Differ", (CELL, "Name", *numbers), differing),
+        ReportTable("The Same in Every Answer", (CELL, "Name", SHARED), shared),
     ]
 
 

@@ -54,7 +54,7 @@ def entry_text(entry: Entry) -> str:
     return "no limit" if math.isinf(entry.value) else entry.shown.text(entry.value)
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     title: str
     headings: Sequence[str]
     rows: list[Sequence[Entry]]
@@ -67,7 +67,7 @@ class Table(NamedTuple):
 class Report(NamedTuple):
     kind: str
     notes: list[str]
-    tables: list[Table]
+    tables: list[ReportTable]
 
     @property
     def title(self) -> str:
@@ -150,7 +150,7 @@ def _start(entry: Variable | Constraint) -> tuple[Entry, ...]:
     return Link(entry.cell), entry.name
 
 
-def goals_table(result: Result) -> Table:
+def goals_table(result: Result) -> ReportTable:
     rows: list[Sequence[Entry]] = [
         (
             *(Link(x.cell), x.name, f"{rank}. {_AIMS[x.sense]}", _amount(result, x.value, x.cell)),
@@ -160,7 +160,7 @@ def goals_table(result: Result) -> Table:
     ]
     width = 6 if any(each.allowance for each in result.objectives) else 4
     headings = ("Cell", "Name", "Rank", "Final Value", "Its Best", "Allowance")
-    return Table("Goals", headings[:width], [row[:width] for row in rows])
+    return ReportTable("Goals", headings[:width], [row[:width] for row in rows])
 
 
 def goal_standing(result: Result, goal: Objective) -> str:
@@ -176,7 +176,7 @@ def goal_text(result: Result, goal: Objective) -> str:
     return entry_text(_amount(result, goal.value, goal.cell)) or "an error"
 
 
-def _objective(result: Result, with_original: bool) -> Table:
+def _objective(result: Result, with_original: bool) -> ReportTable:
     cell, word = result.objective_cell, _AIMS[result.sense or "target"]
     headings = ["Original Value"] * with_original + ["Final Value"]
     values = [result.original_objective] * with_original + [result.objective]
@@ -185,10 +185,10 @@ def _objective(result: Result, with_original: bool) -> Table:
         rows.append(
             [Link(cell), result.objective_name, *(_amount(result, x, cell) for x in values)]
         )
-    return Table(f"Objective Cell ({word})", ["Cell", "Name", *headings], rows)
+    return ReportTable(f"Objective Cell ({word})", ["Cell", "Name", *headings], rows)
 
 
-def _lines(result: Result) -> Table:
+def _lines(result: Result) -> ReportTable:
     """Of a model that was solved for each row or column."""
     width = 5 if result.sense else 2
     rows: list[Sequence[Entry]] = [
@@ -203,10 +203,10 @@ def _lines(result: Result) -> Table:
     ]
     failed = frozenset(row for row, x in enumerate(result.models) if not x.solved)
     headings = ("Model", "Outcome", "Objective Cell", "Name", "Final Value")[:width]
-    return Table("Each Model", headings, rows, failed)
+    return ReportTable("Each Model", headings, rows, failed)
 
 
-def answer_tables(result: Result) -> list[Table]:
+def answer_tables(result: Result) -> list[ReportTable]:
     variables: list[Sequence[Entry]] = [
         (
             *_start(v),
@@ -231,12 +231,12 @@ def answer_tables(result: Result) -> list[Table]:
         _objective(result, with_original=True),
         _lines(result),
         goals_table(result),
-        Table(
+        ReportTable(
             "Variable Cells",
             ("Cell", "Name", "Original Value", "Final Value", "Integer"),
             variables,
         ),
-        Table(
+        ReportTable(
             "Constraints",
             ("Cell", "Name", "Cell Value", "Formula", "Status", "Slack"),
             constraints,
@@ -245,7 +245,7 @@ def answer_tables(result: Result) -> list[Table]:
     ]
 
 
-def sensitivity_tables(result: Result) -> list[Table]:
+def sensitivity_tables(result: Result) -> list[ReportTable]:
     if result.sensitivity_kind is None:
         return []
     curved = result.sensitivity_kind == "multipliers"
@@ -278,12 +278,12 @@ def sensitivity_tables(result: Result) -> list[Table]:
     start = ("Cell", "Name", "Final Value")
     priced = frozenset(row for row, c in enumerate(shown) if c.shadow_price)
     return [
-        Table(
+        ReportTable(
             f"Variable Cells{held}",
             (*start, cost, "Objective Coefficient", *allowables)[:width],
             variables,
         ),
-        Table(
+        ReportTable(
             f"Constraints{held}",
             (*start, price, "Constraint R.H. Side", *allowables)[:width],
             constraints,
@@ -292,7 +292,7 @@ def sensitivity_tables(result: Result) -> list[Table]:
     ]
 
 
-def limits_tables(result: Result) -> list[Table]:
+def limits_tables(result: Result) -> list[ReportTable]:
     if result.models:
         return []
     goal = result.objective_cell
@@ -311,13 +311,13 @@ def limits_tables(result: Result) -> list[Table]:
     ends = ("Lower Limit", "Objective at Lower", "Upper Limit", "Objective at Upper")
     return [
         _objective(result, with_original=False),
-        Table("Variable Cells", ("Cell", "Name", "Value", *ends), rows),
+        ReportTable("Variable Cells", ("Cell", "Name", "Value", *ends), rows),
     ]
 
 
-def no_answer_tables(result: Result) -> list[Table]:
+def no_answer_tables(result: Result) -> list[ReportTable]:
     return [
-        Table(
+        ReportTable(
             title,
             ("Cell", "Finding"),
             [(Link(f.cell) if f.cell else "", f.text) for f in result.findings if f.kind == kind],

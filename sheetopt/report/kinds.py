@@ -11,7 +11,7 @@ class ReportKind(NamedTuple):
     """Functions are named as `module:function` within this package, and imported on use."""
 
     name: str  # its title is this and "Report"
-    tables: str  # (result) -> list[Table]
+    tables: str  # (result) -> list[ReportTable]
     work_out: str = ""  # (result, case, values, seconds) fills in the result's fields
     tick_box: str = ""  # what it shows, for the page. With no box, the page always makes it.
     ticked: bool = False

@@ -170,6 +170,11 @@ class Result:
         }
 
 
+def bare_result(status: Status, message: str, method: str = "") -> Result:
+    """For one of many solves, of which no more than the outcome is known."""
+    return Result(status=status, message=message, sheet="", problem_class="", method=method)
+
+
 def priced_goal(goals: Sequence[Objective]) -> Objective:
     """The first that gives nothing up is at its best in the answer, so it has prices."""
     return next(goal for goal in goals if not goal.allowance and goal.sense != "target")

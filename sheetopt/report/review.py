@@ -27,7 +27,7 @@ class Blocks:
 
 
 @dataclass(slots=True)
-class Listed:
+class ListedConstraint:
     """A line of the short list, such as `B5:B9 <= D5:D9`."""
 
     number: int
@@ -49,7 +49,7 @@ class Review:
     objective: Part | None = None
     variables: list[Part] = field(default_factory=list, repr=False)
     constraints: list[Part] = field(default_factory=list, repr=False)
-    short_list: list[Listed] = field(default_factory=list, repr=False)
+    short_list: list[ListedConstraint] = field(default_factory=list, repr=False)
     model: str = ""  # its name
     models: list[str] = field(default_factory=list)  # the names of all the sheet's models
     warnings: list[str] = field(default_factory=list)

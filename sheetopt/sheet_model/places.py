@@ -1,9 +1,9 @@
 """From a name or an address to the cells that it stands for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from sheetopt.messages import Remedy, SheetoptError, did_you_mean, sentence
+from sheetopt.messages import Remedy, SheetoptError, clipped, did_you_mean, sentence
 from sheetopt.workbook.address import Area, Cell, cell_at
 from sheetopt.workbook.book import DefinedName, Workbook, sheet_prefix
 from sheetopt.workbook.formula import syntax
@@ -13,8 +13,9 @@ from sheetopt.workbook.formula.faults import Unsupported
 from sheetopt.workbook.formula.lambdas import BY_NAME, passed_names
 from sheetopt.workbook.formula.names import find_name, is_known
 from sheetopt.workbook.formula.parser import parse
-from sheetopt.workbook.formula.references import areas_in
+from sheetopt.workbook.formula.references import areas_in, first_value
 from sheetopt.workbook.formula.tokens import tokenize
+from sheetopt.workbook.rectangles import spell_cells
 from sheetopt.workbook.values import Error
 
 MAX_CELLS = 5_000_000
@@ -54,9 +55,12 @@ class Places:
                 sheet_number(self.book, sheet)
         return node
 
+    def spelt(self, cells: Iterable[Cell]) -> str:
+        """As a list of ranges, which `typed_cells` reads back."""
+        return ",".join(spell_cells(self.book, cells))
+
     def shortened(self, text: str) -> str:
-        text = self.unanchored(text)
-        return text if len(text) <= 100 else f"{text[:97]}..."
+        return clipped(self.unanchored(text), 100)
 
     def unanchored(self, text: str) -> str:
         """A formula without anchors or this sheet's name, as Solver's dialog shows it."""
@@ -85,6 +89,11 @@ class Places:
             raise SheetoptError(
                 sentence(title) + f" {reason}. Point it at cells in this workbook."
             ) from None
+
+    def first_value(self, node: syntax.Node, title: str) -> object:
+        """Of a setting, which may be a constant, a formula or a reference."""
+        found = self.value(node, title)
+        return self.evaluator.settle(lambda: first_value(self.evaluator, found))
 
     def areas(self, node: syntax.Node, title: str) -> Sequence[Area]:
         value = self.value(node, title)

@@ -7,7 +7,7 @@ from sheetopt.sheet_model.places import Places
 from sheetopt.sheet_model.spec import ConstraintSpec
 
 
-class Line(NamedTuple):
+class ShortListLine(NamedTuple):
     number: int  # from 1
     part: ConstraintSpec  # to give to the editor's `replace`, `remove` and `switch`
     left: str  # without anchors, or the name of the model's sheet
@@ -29,10 +29,10 @@ class Line(NamedTuple):
         return f"{self.left} = {self.relation}" + f", ordered by {self.right}" * bool(self.right)
 
 
-def short_list(places: Places, parts: Iterable[ConstraintSpec]) -> list[Line]:
+def short_list(places: Places, parts: Iterable[ConstraintSpec]) -> list[ShortListLine]:
     lines = []
     for number, part in enumerate(parts, 1):
         cut = part.in_sides()
         left, right = (places.unanchored(side) for side in (cut.cells, cut.right))
-        lines.append(Line(number, part, left, cut.relation, right))
+        lines.append(ShortListLine(number, part, left, cut.relation, right))
     return lines

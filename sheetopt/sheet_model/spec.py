@@ -5,7 +5,7 @@ Nothing here has been checked against the workbook, so a broken part can be show
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
 from sheetopt.sheet_model.declaration import Flags, RuleKind
 from sheetopt.sheet_model.entered import comparison_in, members
@@ -28,6 +28,10 @@ class RangeSpec:
     names: tuple[DefinedName, ...] = ()  # in which `cells`, and then `right`, were found
     note: str = ""  # a warning, for as long as this is part of the model
     fault: str = ""  # why no model with this part can be solved
+
+    @classmethod
+    def in_name(cls, name: DefinedName) -> Self:
+        return cls(name.text, title=f"the name {name.name} ({name.text})", names=(name,))
 
     @property
     def kind(self) -> PartKind:

@@ -23,10 +23,10 @@ _MEANT_AS_A_FORMULA = re.compile(r"\s*(?:@[A-Za-z]+\(|[-+]\$?[A-Za-z][^<>=]*[<>=
 
 def typed_formula(book: Workbook, cell: Cell) -> syntax.Node | None:
     """None for ordinary text. What is plainly meant as a formula, but is none, is refused."""
-    text = book.grid_of(cell).constants.get(cell)
+    text = book.constant(cell)
     if not isinstance(text, str) or not _MAY_BE_A_FORMULA.match(text):
         return None
-    from sheetopt.workbook.formats.lotus.steps import Unreadable
+    from sheetopt.workbook.formats.imported import Unreadable
     from sheetopt.workbook.formats.lotus.typed import excel_text
 
     try:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from sheetopt.workbook.address import Area, Cell, locate
 from sheetopt.workbook.book import DefinedName, Workbook
+from sheetopt.workbook.literals import text_literal, unquoted
 
 Look = Literal["plain", "title", "note", "section", "heading", "number heading", "body", "marked"]
 
@@ -75,7 +76,7 @@ def is_hidden(name: DefinedName) -> bool:
 
 
 def report_mark(kind: str, model_sheet: str, name: str) -> str:
-    return '"' + "/".join((_VERSION, kind, model_sheet, name)).replace('"', '""') + '"'
+    return text_literal("/".join((_VERSION, kind, model_sheet, name)))
 
 
 def earlier_reports(book: Workbook) -> dict[tuple[str, str], int]:
@@ -83,7 +84,7 @@ def earlier_reports(book: Workbook) -> dict[tuple[str, str], int]:
     found = {}
     for number, sheet in enumerate(book.sheets):
         mark = book.names.get((number, REPORT_MARK))
-        parts = mark.text[1:-1].replace('""', '"').split("/") if mark else []
+        parts = unquoted(mark.text).split("/") if mark else []
         if len(parts) == 4 and parts[0] == _VERSION and parts[3] == sheet.name:
             found[parts[1], parts[2]] = number
     return found

@@ -189,6 +189,14 @@ class Workbook:
     def formula(self, cell: Cell) -> Formula | None:
         return self.sheets[cell // SHEET_STEP].grid.formulas.get(cell)
 
+    def constant(self, cell: Cell) -> Constant:
+        """What is typed into it. None for a blank, and for a formula."""
+        return self.grid_of(cell).constants.get(cell)
+
+    def is_filled(self, cell: Cell) -> bool:
+        grid = self.grid_of(cell)
+        return cell in grid.formulas or cell in grid.constants
+
     def address(self, cell: Cell) -> str:
         return self.sheets[cell // SHEET_STEP].prefix + a1(cell)
 

@@ -12,8 +12,7 @@ from sheetopt.api.searching import search
 from sheetopt.model.clock import Deadline, OutOfTime, checking
 from sheetopt.report.explain.answer import build_result, explain
 from sheetopt.report.explain.case import Case
-from sheetopt.report.explain.each_line import LineAnswer
-from sheetopt.report.result import Result
+from sheetopt.report.explain.each_line import LineAnswer, failure
 from sheetopt.sheet_model.declaration import Declaration
 from sheetopt.sheet_model.translate.allowance import Allowance
 from sheetopt.sheet_model.translate.each_line import Layout, Split
@@ -59,12 +58,8 @@ class LineSolver:
             except ErrorsMatter:
                 return self._solve(turn, settings, keep_errors=True)
         except (NotANumber, CannotCalculate, OutOfTime) as fault:
-            said = (
-                "Its share of the time limit ended too soon." if not fault.args else fault.args[0]
-            )
-            return LineAnswer(
-                Result(status="no_solution", message=said, sheet="", problem_class="")
-            )
+            late = "Its share of the time limit ended too soon."
+            return failure(fault.args[0] if fault.args else late)
 
     def _solve(self, turn: Turn, settings: Settings, keep_errors: bool) -> LineAnswer:
         job, declaration = self._job, self._split.declaration(turn.line)

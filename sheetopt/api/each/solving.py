@@ -38,7 +38,7 @@ def solve_each(
     reports: Collection[str],
     deadline: Deadline,
 ) -> Result:
-    run = _Run(job, declaration, settings, deadline)
+    run = _ListSolve(job, declaration, settings, deadline)
     with job.stage("solve"):
         try:
             run.solve()
@@ -55,7 +55,7 @@ def solve_each(
     return result
 
 
-class _Run:
+class _ListSolve:
     def __init__(
         self, job: Job, declaration: Declaration, settings: Settings, deadline: Deadline
     ) -> None:
@@ -98,7 +98,7 @@ class _Run:
         control = SolveControl(split.model, watched)
         found = control.supervise(lambda: scan(split.parts, wanted, control.should_stop))
         self._job.interrupted = control.interrupted
-        self.answers = each_line.scanned_answers(split, lone, found)
+        self.answers = each_line.scanned_answers(lone, found)
         for line in self._refuted(with_objectives=True):
             del self.answers[line]
         say(f"A scan has dealt with {len(self.answers):,} of {split.layout.count:,}.")

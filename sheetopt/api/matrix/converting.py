@@ -4,7 +4,7 @@ import gzip
 from pathlib import Path
 
 from sheetopt.api.matrix.recognise import is_matrix_file
-from sheetopt.api.matrix.sources import Sources
+from sheetopt.api.matrix.sources import ModelFiles
 from sheetopt.api.matrix.tidy import tidy_workbook
 from sheetopt.messages import SheetoptError
 from sheetopt.model.files.lp_writer import write_lp
@@ -16,7 +16,7 @@ from sheetopt.workbook.formats.xlsx.package import Package
 _WRITERS = {".mps": write_mps, ".qps": write_mps, ".lp": write_lp}
 
 
-def convert_files(sources: Sources, target: Path) -> Written:
+def convert_files(sources: ModelFiles, target: Path) -> Written:
     is_packed = target.suffix.lower() == ".gz"
     suffix = Path(target.stem if is_packed else target).suffix.lower()
     if suffix not in _WRITERS and (suffix != ".xlsx" or is_packed):
@@ -33,7 +33,7 @@ def convert_files(sources: Sources, target: Path) -> Written:
     return Written(target, notes)
 
 
-def _write_workbook(sources: Sources, target: Path) -> Written:
+def _write_workbook(sources: ModelFiles, target: Path) -> Written:
     model, (first, *others) = sources.read(), sources.paths
     if not (others or sources.quadratic or is_matrix_file(first)):
         raise SheetoptError(

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from sheetopt.api.destination import Destination
-from sheetopt.api.matrix.sources import Sources
+from sheetopt.api.matrix.sources import ModelFiles
 from sheetopt.api.matrix.tidy import VARIABLES, tidy_workbook
 from sheetopt.api.outputs import Outputs
 from sheetopt.api.solving import solve_model
@@ -19,7 +19,7 @@ from sheetopt.workbook.formats.opening import MATRIX_SUFFIXES
 
 
 def solve_matrix(
-    sources: Sources,
+    sources: ModelFiles,
     destination: Destination,
     reports: set[str],
     write: bool,

@@ -19,7 +19,7 @@ from sheetopt.workbook.files import check_writable, read_bytes
 
 
 @dataclass(frozen=True)
-class Sources:
+class ModelFiles:
     paths: list[Path]
     quadratic: FilePath | None
     osl_bounds: bool

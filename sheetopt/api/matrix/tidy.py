@@ -16,10 +16,10 @@ from sheetopt.workbook.address import MAX_ROWS
 from sheetopt.workbook.book import DefinedName, Workbook
 from sheetopt.workbook.formats.convert.book import to_xlsx
 from sheetopt.workbook.formats.imported import Imported
+from sheetopt.workbook.literals import MAX_FORMULA
 
 VARIABLES = "Variables"
 _OBJECTIVE_ROW, _FIRST_VARIABLE, _FIRST = 5, 8, 5
-_LONGEST_NAME_TEXT = 8192  # Excel's limit
 _AREAS_IN_A_NAME = 100
 _KEY = Heading("No.", "key")
 # One formula for every kind of row, so that a limit typed into a blank cell counts.
@@ -166,7 +166,7 @@ class _Layout:
 
     def _members(self, members: NamedSet, columns: list[str]) -> str:
         text = ",".join(self._areas(columns))
-        if len(text) >= _LONGEST_NAME_TEXT:
+        if len(text) >= MAX_FORMULA:
             raise SheetoptError(
                 f"The columns of the set {members.name} are too scattered for one name in Excel. "
                 "List them next to each other in the file."

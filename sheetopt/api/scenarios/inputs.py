@@ -16,11 +16,10 @@ from sheetopt.workbook.dates import serial_of
 from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.program import Program
+from sheetopt.workbook.literals import MAX_TEXT
 from sheetopt.workbook.values import Constant
 
 Input = SupportsFloat | str | date | None
-
-_LONGEST_TEXT = 32_767  # that a cell of Excel's holds
 
 
 class Inputs:
@@ -32,7 +31,7 @@ class Inputs:
         """Every other cell goes back to what the file holds."""
         self._put(self._book.retyped)
         if values.keys() != self.values.keys():
-            self._book.retyped = {c: self._book.grid_of(c).constants.get(c) for c in values}
+            self._book.retyped = {c: self._book.constant(c) for c in values}
             self._drop_results(program, values.keys())
         self.values = dict(values)
         self._put(values)
@@ -75,7 +74,7 @@ def check_inputs(program: Program, cells: Collection[Cell], variables: Collectio
 
 def holds_text(book: Workbook, cell: Cell) -> bool:
     """Whatever a user enters for such a cell is text, even 101, since a lookup tells them apart."""
-    return isinstance(book.grid_of(cell).constants.get(cell), str)
+    return isinstance(book.constant(cell), str)
 
 
 def constant(book: Workbook, value: object, place: str) -> Constant:
@@ -87,7 +86,7 @@ def constant(book: Workbook, value: object, place: str) -> Constant:
         value = value.item()
     if value is None or isinstance(value, bool):
         return value
-    if isinstance(value, str) and len(value) <= _LONGEST_TEXT:
+    if isinstance(value, str) and len(value) <= MAX_TEXT:
         return str(value)
     if isinstance(value, Real | Decimal):
         with suppress(OverflowError, ValueError):

@@ -24,7 +24,7 @@ def declare_with(
     changes = []
     for text, value in values.items():
         cell = input_cell(places, text, Subject.INPUT.given(text))
-        address, own = book.address(cell), book.grid_of(cell).constants.get(cell)
+        address, own = book.address(cell), book.constant(cell)
         if cell in inputs:
             raise SheetoptError(f"{address} is set twice. Give it one value.")
         if isinstance(value, str) and not holds_text(book, cell):

@@ -8,7 +8,7 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 
 from sheetopt.api.job import Job
-from sheetopt.api.scenarios.inputs import Input, check_inputs, constant
+from sheetopt.api.scenarios.inputs import Input, check_inputs, constant, holds_text
 from sheetopt.api.scenarios.notes import unread_inputs
 from sheetopt.api.scenarios.readings import plain
 from sheetopt.api.scenarios.table import (
@@ -22,7 +22,6 @@ from sheetopt.api.scenarios.table import (
 from sheetopt.api.scenarios.value_lists import MOST_SCENARIOS, doubt_about, listed_values
 from sheetopt.messages import SheetoptError, Subject
 from sheetopt.report.explain.answer import blank_result
-from sheetopt.report.labels import Labels
 from sheetopt.report.numbers import formats_of
 from sheetopt.report.result import Result, Status
 from sheetopt.report.sweep import CellValue, Reading, Scenario
@@ -50,7 +49,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     question: Question
     rows: list[ScenarioRow]
     blank: Result  # what is known of a result before solving
@@ -78,7 +77,7 @@ class Plan:
 
 def plan_sweep(
     job: Job, sheet: str | None, flags: Flags, values: Values, table: str | None, watch: str | None
-) -> Plan:
+) -> SweepPlan:
     if bool(values) == (table is not None):
         raise SheetoptError(
             "Say what to vary in one way: either --set, such as --set C1=12:30:6, "
@@ -105,7 +104,7 @@ def plan_sweep(
         watched = places.typed_cells(watch, Subject.WATCHED.given(watch))
     refuse_results_sheet(book, model, [*inputs, *watched])
     _check_size(len(rows), len(inputs) + len(watched))
-    labels = Labels(book, job.evaluator.values)
+    labels = job.labels()
     titles = {
         c: x
         for cells in (watched, inputs)
@@ -113,7 +112,7 @@ def plan_sweep(
     }
     blank = blank_result(declaration, labels)
     blank.formats |= formats_of(book, titles, set(declaration.variables))
-    return Plan(
+    return SweepPlan(
         Question(model, flags, inputs, watched),
         rows,
         blank,
@@ -145,17 +144,15 @@ def _combinations(places: Places, values: Values) -> tuple[list[Cell], list[Scen
 def _doubts(book: Workbook, inputs: list[Cell], values: Values) -> list[str]:
     notes = []
     for cell, given in zip(inputs, values.values(), strict=True):
-        own = book.grid_of(cell).constants.get(cell)
-        if isinstance(given, str) and not isinstance(own, str):
-            notes.append(doubt_about(given, book.address(cell), own))
+        if isinstance(given, str) and not holds_text(book, cell):
+            notes.append(doubt_about(given, book.address(cell), book.constant(cell)))
     return list(filter(None, notes))
 
 
 def _listed(places: Places, cell: Cell, given: str | Iterable[Input], title: str) -> list[Constant]:
     book = places.book
     if isinstance(given, str):
-        own = book.grid_of(cell).constants.get(cell)
-        given = listed_values(given, title, holds_text=isinstance(own, str))
+        given = listed_values(given, title, holds_text(book, cell))
     elif not isinstance(given, Iterable):
         given = [given]
     taken = itertools.islice(given, MOST_SCENARIOS + 1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sheetopt.api.executors.dispatch import Workers
 from sheetopt.api.executors.executor import Lost
 from sheetopt.api.job import Job
-from sheetopt.api.scenarios.plan import Plan, Question
+from sheetopt.api.scenarios.plan import Question, SweepPlan
 from sheetopt.api.scenarios.readings import cell_values
 from sheetopt.api.scenarios.repeats import Repeats
 from sheetopt.api.scenarios.table import ScenarioRow
@@ -79,7 +79,7 @@ class ScenarioSolver:
 
 
 def solve_scenarios(
-    plan: Plan,
+    plan: SweepPlan,
     prepare: Callable[[], ScenarioSolver],
     workers: Workers,
     on_progress: Callable[[Tally], None] | None,
@@ -103,7 +103,7 @@ def solve_scenarios(
 
 
 def solve_here(
-    job: Job, plan: Plan, options: Options, on_progress: Callable[[Tally], None] | None = None
+    job: Job, plan: SweepPlan, options: Options, on_progress: Callable[[Tally], None] | None = None
 ) -> list[Scenario]:
     """For a workbook that has no file to send to a worker. Its inputs are left as they were."""
     solver = ScenarioSolver(job, plan.question, options, len(plan.rows))

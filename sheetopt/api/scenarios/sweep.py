@@ -21,7 +21,7 @@ from sheetopt.api.options import (
 )
 from sheetopt.api.outputs import check_write
 from sheetopt.api.scenarios.notes import sweep_notes
-from sheetopt.api.scenarios.plan import Plan, Question, Values, plan_sweep
+from sheetopt.api.scenarios.plan import Question, SweepPlan, Values, plan_sweep
 from sheetopt.api.scenarios.solving import ScenarioSolver, solve_scenarios
 from sheetopt.report.sweep import Sweep, Tally
 from sheetopt.solver.core.options import Engine, Options
@@ -76,7 +76,7 @@ def sweep(
 def _run(
     job: Job,
     data: bytes,
-    plan: Plan,
+    plan: SweepPlan,
     options: Options,
     workers: Workers,
     on_progress: Callable[[Tally], None] | None,

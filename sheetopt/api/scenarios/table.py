@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from sheetopt.api.scenarios.csv_file import CsvFile
+from sheetopt.api.scenarios.inputs import holds_text
 from sheetopt.api.scenarios.value_lists import TRUTHS
 from sheetopt.messages import SheetoptError, Subject, did_you_mean, sentence
 from sheetopt.sheet_model.places import Places, cells_of
@@ -57,8 +58,7 @@ def read_csv(places: Places, path: str) -> tuple[list[Cell], list[ScenarioRow], 
     ]
     if lines := _trimmed(places, lines):
         is_named, inputs = _columns(places, lines[0])
-        own = [places.book.grid_of(cell).constants.get(cell) for cell in inputs]
-        columns = [at for at, x in enumerate(own, is_named) if not isinstance(x, str)]
+        columns = [at for at, x in enumerate(inputs, is_named) if not holds_text(places.book, x)]
         file.learn_decimal_mark(str(line[at].value) for line in lines[1:] for at in columns)
         for line in lines[1:]:
             for at in columns:
@@ -206,7 +206,7 @@ def _row(
     name = label.value if isinstance(label, Error) else to_text(label)
     values, fault = [], ""
     for cell, source, value in zip(inputs, line[is_named:], found[is_named:], strict=True):
-        own = book.grid_of(cell).constants.get(cell)
+        own = book.constant(cell)
         values.append(own if value is None else value)
         if isinstance(value, Error) or (isinstance(value, str) and type(own) is float):
             shown = value.value if isinstance(value, Error) else f'the text "{value}"'

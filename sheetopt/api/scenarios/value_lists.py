@@ -19,12 +19,12 @@ _AFTER_SHELL = re.compile(r"0\d+(?![\d-])", re.ASCII)  # what a Unix shell leave
 _SEVERAL = "Give values such as 5,6,8 or FIRST:LAST:STEP such as 12:30:6."
 TRUTHS = {"true": True, "false": False}
 
-Listed = float | bool | date | str
+InputValue = float | bool | date | str
 
 
-def listed_values(text: str, title: str, holds_text: bool) -> list[Listed]:
+def listed_values(text: str, title: str, holds_text: bool) -> list[InputValue]:
     """For a cell that `holds_text` they are all text, even 101. Elsewhere a word is a slip."""
-    values: list[Listed] = []
+    values: list[InputValue] = []
     for item in map(str.strip, text.split(",") if holds_text else _ITEM.findall(text)):
         if not item:
             raise SheetoptError(title + " has an empty value. Remove the extra comma.")
@@ -42,7 +42,7 @@ def listed_values(text: str, title: str, holds_text: bool) -> list[Listed]:
     return values
 
 
-def one_value(text: str, title: str) -> Listed:
+def one_value(text: str, title: str) -> InputValue:
     if _AFTER_SHELL.match(text):
         raise SheetoptError(title + f' has the value "{text}". ', Remedy.MIND_THE_SHELL)
     advice = f"Give one value; 'sheetopt sweep' tries several. {HOW_TO_WRITE_NUMBERS}"
@@ -92,7 +92,7 @@ def _text(item: str, title: str) -> str:
     return item
 
 
-def _value(item: str, title: str, advice: str) -> Listed:
+def _value(item: str, title: str, advice: str) -> InputValue:
     if (number := entered_number(item)) is not None:
         return number
     if item.lower() in TRUTHS:

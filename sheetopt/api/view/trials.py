@@ -51,7 +51,7 @@ def _as_typed(cells: Cells, number: float, address: str) -> str:
 
 def values_from(cells: Cells, cell: Cell, typed: Steps | str) -> list[Constant]:
     book = cells.book
-    address, holds_text = book.address(cell), type(book.grid_of(cell).constants.get(cell)) is str
+    address, holds_text = book.address(cell), type(book.constant(cell)) is str
     title = f"The list for {address}"
 
     def read(text: str) -> list[Constant]:

@@ -1,12 +1,10 @@
 """Several checked answers, put into a result."""
 
-from sheetopt.messages import Message, Remedy
 from sheetopt.model.model import Floats
 from sheetopt.report.explain.case import Case
 from sheetopt.report.kinds import ALTERNATIVES
 from sheetopt.report.numbers import formats_of
 from sheetopt.report.result import Alternative, Result, Variable
-from sheetopt.solver.core.solution import Reason
 
 _NOT_LIVE = (
     "These figures do not follow later changes to the workbook. Asking for several answers again "
@@ -36,9 +34,3 @@ def add_alternatives(
     cells = case.declaration.variables
     used = {cell for at, cell in enumerate(cells) if any(x.variables[at].value for x in answers)}
     result.formats |= formats_of(case.before.book, used, variables=used)
-
-
-def because(reason: Reason) -> str:
-    """The end of a sentence on what is missing from a list."""
-    advice = Message(" ", Remedy.SEARCH_LONGER) if reason.kind == "time" else ""
-    return f": {reason.text}." + (reason.detail and " " + reason.detail) + advice

@@ -158,7 +158,7 @@ class Case:
         sides, (left, right) = self.translation.sides, self.side_cells(row)
         comparison = sides.comparisons[row]
         if comparison.title is None and (left is None or right is None):
-            typed = self.before.book.grid_of(comparison.home).constants.get(comparison.home)
+            typed = self.before.book.constant(comparison.home)
             return str(typed or self.before.program.text(comparison.home)).removeprefix("=")
         fixed = sides.rights[row] if limit is None else limit
         words = [

@@ -12,7 +12,7 @@ from sheetopt.report.explain.answer import add_entries, build_result, sense_of
 from sheetopt.report.explain.case import Case
 from sheetopt.report.kinds import REPORTS
 from sheetopt.report.numbers import formats_of
-from sheetopt.report.result import Finding, Result, Status, worst_status
+from sheetopt.report.result import Finding, Result, Status, bare_result, worst_status
 from sheetopt.sheet_model.translate.each_line import Split
 from sheetopt.sheet_model.translate.verify import Verdict
 from sheetopt.solver.core.solution import Solution
@@ -36,10 +36,10 @@ class LineAnswer(NamedTuple):
 
 
 def failure(message: str) -> LineAnswer:
-    return LineAnswer(Result(status="no_solution", message=message, sheet="", problem_class=""))
+    return LineAnswer(bare_result("no_solution", message))
 
 
-def scanned_answers(split: Split, parts: Mapping[int, int], scan: "Scan") -> dict[int, LineAnswer]:
+def scanned_answers(parts: Mapping[int, int], scan: "Scan") -> dict[int, LineAnswer]:
     """`parts` has the scanned part of each line."""
     answers, known = {}, dict[tuple[Status, str], Result]()
     values, is_proven = scan.values.tolist(), (scan.room == 0).tolist()
@@ -49,13 +49,7 @@ def scanned_answers(split: Split, parts: Mapping[int, int], scan: "Scan") -> dic
                 "optimal" if is_proven[part] else "feasible" if found else "no_solution"
             )
             if (key := (status, scan.method(part))) not in known:
-                known[key] = Result(
-                    status=status,
-                    message=_SCANNED[status],
-                    sheet="",
-                    problem_class="",
-                    method=key[1],
-                )
+                known[key] = bare_result(status, _SCANNED[status], method=key[1])
             answers[line] = LineAnswer(known[key], [values[part]] if found else None)
     return answers
 

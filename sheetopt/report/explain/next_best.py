@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from sheetopt.messages import counted, listing
-from sheetopt.report.explain.alternatives import add_alternatives, alternative, because
+from sheetopt.report.explain.alternatives import add_alternatives, alternative
 from sheetopt.report.explain.case import Case
+from sheetopt.report.explain.outcome import because
 from sheetopt.report.result import Result
 from sheetopt.solver.methods.next_best.search import NextBest
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from sheetopt.messages import Message, Remedy, listing
 from sheetopt.report.explain.case import Case
-from sheetopt.solver.core.solution import Solution
+from sheetopt.solver.core.solution import Reason, Solution
 
 _LONGER = Message(" ", Remedy.SEARCH_LONGER)
 _RANKED, _DUST = 1e5, 1e-14
@@ -14,7 +14,7 @@ _TELLS_NOTHING = 0.9995  # a gap that shows as 100%, as when all that is known o
 def outcome_message(solution: Solution, case: Case) -> str:
     declaration = case.declaration
     why = solution.reason
-    reason = f": {why.text}." + (why.detail and " " + why.detail) if why else "."
+    reason = _ending(why) if why else "."
     # More time helps a search that has none left, or one that gave up with no answer.
     helps = why and (why.kind == "time" or (why.kind == "no proof" and solution.values is None))
     advice = _LONGER if helps else ""
@@ -42,6 +42,15 @@ def outcome_message(solution: Solution, case: Case) -> str:
                 "A constraint is missing, or maximise and minimise are the wrong way round."
             )
     return "No answer that meets every constraint was found" + reason + advice
+
+
+def because(reason: Reason) -> str:
+    """The end of a sentence on what is missing from a list."""
+    return _ending(reason) + (_LONGER if reason.kind == "time" else "")
+
+
+def _ending(reason: Reason) -> str:
+    return f": {reason.text}." + (reason.detail and " " + reason.detail)
 
 
 def weighted_goals(case: Case) -> str:

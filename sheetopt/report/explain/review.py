@@ -141,11 +141,8 @@ def _rules(case: Case) -> Iterator[str]:
 
 
 def _doubts(case: Case, verdict: Verdict | None) -> Iterator[str]:
-    model, cells, count = (
-        case.model,
-        case.translation.sides.cells,
-        case.translation.constraint_count,
-    )
+    model, translation = case.model, case.translation
+    cells, count = translation.sides.cells, translation.constraint_count
     if idle := _idle_variables(case):
         yield (
             f"Neither the objective nor any constraint is affected by {listing(idle, case.named)}. "
@@ -156,14 +153,10 @@ def _doubts(case: Case, verdict: Verdict | None) -> Iterator[str]:
     yield from filter(None, [weighted_goals(case)])
     present = Subject.PRESENT_VALUES.given("the variable cells")
     if verdict and not verdict.has_numbers:
-        yield (
-            "With "
-            + present
-            + (
-                ", the objective or a constraint gives an error. That does not stop a solve, which "
-                "looks only at values that give none."
-            )
-        )
+        yield "With " + present + (
+            ", the objective or a constraint gives an error. That does not stop a solve, which "
+            "looks only at values that give none."
+        )  # fmt: skip
     elif verdict and (broken := [row for row in verdict.broken_rows if row < count]):
         places = listing(broken, lambda row: f"{case.named(cells[row])}: {case.formula(row)}")
         yield present + f" break the constraint on {places}."

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from sheetopt.messages import figure, listing
-from sheetopt.report.explain.alternatives import add_alternatives, alternative, because
+from sheetopt.report.explain.alternatives import add_alternatives, alternative
 from sheetopt.report.explain.case import Case
+from sheetopt.report.explain.outcome import because
 from sheetopt.report.result import Result, Variable
 from sheetopt.solver.core.solution import Reason
 from sheetopt.solver.methods.goals.trade_off import TradeOff

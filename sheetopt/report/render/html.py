@@ -5,13 +5,13 @@ from html import escape
 from importlib.resources import files
 from urllib.parse import quote
 
-from sheetopt.messages import counted
+from sheetopt.messages import model_size, note_lines
 from sheetopt.report.document import (
     Amount,
     Entry,
     Link,
     Report,
-    Table,
+    ReportTable,
     entry_text,
     goal_standing,
     goal_text,
@@ -65,10 +65,9 @@ def _model(result: Result, workbook: str) -> Iterator[str]:
         )
         yield f"<p>Goal {rank}: {escape(words)}</p>"
     yield f"<p>{escape(result.message)}</p>"
-    sizes = f"{counted(result.variable_count, 'variable')}, "
-    sizes += f"{counted(result.constraint_count, 'constraint')}."
-    yield f'<p class="note">{escape(outline(result)[1])} {sizes}</p>'
-    yield from (f'<p class="note">Note: {escape(warning)}</p>' for warning in result.warnings)
+    sizes = model_size(result.variable_count, result.constraint_count)
+    yield f'<p class="note">{escape(outline(result)[1])} {sizes}.</p>'
+    yield from (f'<p class="note">{escape(note)}</p>' for note in note_lines(result.warnings))
     yield "</section>"
     if result.has_answer:
         yield from (
@@ -147,7 +146,7 @@ def _report(content: Report, workbook: str) -> Iterator[str]:
     yield "</section>"
 
 
-def _table(table: Table, workbook: str) -> Iterator[str]:
+def _table(table: ReportTable, workbook: str) -> Iterator[str]:
     def spelled(entry: Entry) -> str:
         if isinstance(entry, Amount) and entry.marked:
             return f"<mark>{escape(entry_text(entry))}</mark>"

@@ -1,6 +1,6 @@
 """A reviewed model as text for an analyst."""
 
-from sheetopt.messages import counted, figure
+from sheetopt.messages import figure, model_size, note_lines
 from sheetopt.report.render.columns import aligned
 from sheetopt.report.render.terminal import MOST_ROWS
 from sheetopt.report.review import Part, Review
@@ -21,16 +21,12 @@ def review_text(review: Review) -> str:
         lines += _section(later_aim(review, at), [part])
     lines += _section("By changing", review.variables)
     lines += _section("So that", review.constraints)
-    lines += [
-        "",
-        *([f"Note: {warning}" for warning in review.warnings] or ["Nothing looks wrong."]),
-    ]
+    lines += ["", *(note_lines(review.warnings) or ["Nothing looks wrong."])]
     return "\n".join(lines)
 
 
 def heading(review: Review) -> list[str]:
-    sizes = f"{counted(len(review.variables), 'variable')}, "
-    sizes += counted(len(review.constraints), "constraint")
+    sizes = model_size(len(review.variables), len(review.constraints))
     lines = [f"Model on sheet {review.sheet}, {review.source}: {review.problem_class}, {sizes}."]
     if review.nonlinear_cell:
         lines.append(f"The first cell that is not linear is {review.nonlinear_cell}.")

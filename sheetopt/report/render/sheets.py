@@ -3,14 +3,14 @@
 import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
 
+from sheetopt.messages import first_free, note_lines
 from sheetopt.report.document import (
     Amount,
     Entry,
     Link,
     Report,
-    Table,
+    ReportTable,
     entry_text,
     kinds_of,
     outline,
@@ -47,9 +47,7 @@ def empty_sheet(
     """In the place of this model's earlier sheet of the kind, or else under a name that is free."""
     number = earlier_reports(book).get((kind, model_sheet))
     if number is None:
-        taken = {s.name.lower() for s in book.sheets} | {s.name.lower() for s in others}
-        names = (title if n == 1 else f"{title} {n}" for n in count(1))
-        name = next(name for name in names if name.lower() not in taken)
+        name = first_free(title, [*(s.name for s in book.sheets), *(s.name for s in others)])
     else:
         name = book.sheets[number].name
     return NewSheet(name, number, (), (), report_mark(kind, model_sheet, name))
@@ -83,14 +81,14 @@ def _rows(
     book: Workbook, result: Result, content: Report, widths: Sequence[float]
 ) -> Iterator[list[NewCell]]:
     warnings = result.warnings if content.kind in ("answer", ALTERNATIVES, NO_ANSWER) else []
-    notes = [*content.notes, *(f"Note: {warning}" for warning in warnings)]
+    notes = [*content.notes, *note_lines(warnings)]
     yield from opening(content.title, outline(result), notes, widths[:_IN_SIGHT])
     for table in content.tables:
         yield from ([], [NewCell(table.title, "section")])
         yield from _table(book, table)
 
 
-def _table(book: Workbook, table: Table) -> Iterator[list[NewCell]]:
+def _table(book: Workbook, table: ReportTable) -> Iterator[list[NewCell]]:
     yield [
         NewCell(heading, "number heading" if table.is_numeric(column) else "heading")
         for column, heading in enumerate(table.headings)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 
-from sheetopt.messages import counted, listing
+from sheetopt.messages import counted, listing, note_lines
 from sheetopt.report.document import Entry, Link, endings, headline, objective_text
 from sheetopt.report.render.sheets import NUMBER_WIDTH, empty_sheet, new_cell, opening, width_for
 from sheetopt.report.render.sweep_columns import SweepColumn, SweepColumns, columns_of
@@ -38,7 +38,7 @@ def sweep_sheet(
     widths = list(map(_width, table))
     if plot and plot.by and len(plot.series) + 1 >= len(table):  # its table reaches the last column
         widths[-1:] = [NUMBER_WIDTH] * (len(plot.series) + 2 - len(table))
-    remarks = [*_NOT_LIVE, *(f"Note: {note}" for note in notes)]
+    remarks = [*_NOT_LIVE, *note_lines(notes)]
     rows = [*opening(TITLE, summary(scenarios), remarks, widths), []]
     place = Area(0, len(rows), 0, len(rows) + _CHART_ROWS - 1, 0)
     rows += [[]] * (_CHART_ROWS + 1 if plot else 0)

@@ -1,10 +1,10 @@
 """A result as text for an analyst."""
 
-from sheetopt.messages import counted
+from sheetopt.messages import model_size, note_lines
 from sheetopt.report.document import (
     UNREAD,
     Report,
-    Table,
+    ReportTable,
     entry_text,
     goal_standing,
     goal_text,
@@ -21,8 +21,7 @@ _SENSES = {"minimize": "minimum", "maximize": "maximum", "target": "target"}
 
 
 def summary(result: Result) -> str:
-    sizes = f"{counted(result.variable_count, 'variable')}, "
-    sizes += counted(result.constraint_count, "constraint")
+    sizes = model_size(result.variable_count, result.constraint_count)
     model = f"{result.problem_class}, {sizes}" if result.problem_class else UNREAD
     lines = [outline(result)[0], ""]
     for rank, goal in enumerate(result.objectives if result.solved else (), 1):
@@ -41,7 +40,7 @@ def summary(result: Result) -> str:
     for report in reports_of(result):
         lines += _findings(report) if report.kind == NO_ANSWER else _report(report)
     if result.warnings:
-        lines += ["", *(f"Note: {warning}" for warning in result.warnings)]
+        lines += ["", *note_lines(result.warnings)]
     return "\n".join(lines)
 
 
@@ -83,7 +82,7 @@ def _findings(report: Report) -> list[str]:
     return lines
 
 
-def _rest(table: Table) -> list[str]:
+def _rest(table: ReportTable) -> list[str]:
     counts = {"more": len(table.rows) - MOST_ROWS}
     counts["more to the right"] = len(table.headings) - _MOST_COLUMNS
     more = ", and ".join(f"{count:,} {what}" for what, count in counts.items() if count > 0)

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from sheetopt.messages import SheetoptError
 from sheetopt.sheet_model.declaration import RuleKind
 from sheetopt.sheet_model.places import Places
-from sheetopt.sheet_model.sources.name_writing import absolute, number_text
+from sheetopt.sheet_model.sources.name_writing import absolute
 from sheetopt.sheet_model.spec import (
     RELATIONS,
     ConstraintSpec,
@@ -23,6 +23,7 @@ from sheetopt.sheet_model.spec import (
 )
 from sheetopt.workbook.book import DefinedName
 from sheetopt.workbook.formula.typed_text import plain_number
+from sheetopt.workbook.literals import number_literal, text_literal, unquoted
 
 _AIMS = ("max", "min", "value of")
 _GOAL = re.compile(r"goal([1-9]\d{0,8})_(max|min)")
@@ -46,15 +47,15 @@ class HiddenNames:
         return plain_number(self.formula(key))
 
     def text(self, key: str) -> str:
-        return self.formula(key)[1:-1].replace('""', '"')
+        return unquoted(self.formula(key))
 
     def new(self, **values: str | float | None) -> Iterator[DefinedName]:
         """Names for words and numbers. None needs no name."""
         for key, value in values.items():
             if isinstance(value, str):
-                yield self._name(key, '"' + value.replace('"', '""') + '"')
+                yield self._name(key, text_literal(value))
             elif value is not None:
-                yield self._name(key, number_text(value))
+                yield self._name(key, number_literal(value))
 
     def _name(self, key: str, formula: str) -> DefinedName:
         return DefinedName(self._prefix + key, self._scope, formula)
@@ -87,7 +88,7 @@ class HiddenNames:
         kind, state, right = "variables", "on", ""
         if isinstance(part, ObjectiveSpec):
             kind = _AIMS[2 if part.target is not None else 1 - part.maximize]
-            right = "" if part.target is None else number_text(part.target)
+            right = "" if part.target is None else number_literal(part.target)
         elif isinstance(part, ConstraintSpec):
             kind, state, right = part.relation, "on" if part.enabled else "off", part.right
         name = part.names[0].name if part.names and may_change(part.names[0]) else ""

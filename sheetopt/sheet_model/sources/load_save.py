@@ -75,8 +75,7 @@ class LoadSaveRange(Source):
         return self.places.evaluator.program.text(cell).removeprefix("=").strip()
 
     def _is_filled(self, cell: Cell) -> bool:
-        grid = self.book.grid_of(cell)
-        return cell != self._variables and (cell in grid.formulas or cell in grid.constants)
+        return cell != self._variables and self.book.is_filled(cell)
 
     def _below(self) -> tuple[list[Cell], list[str]]:
         """The cells of the constraints, and the options."""

@@ -10,8 +10,9 @@ from sheetopt.workbook.additions import Additions, is_hidden
 from sheetopt.workbook.address import cell_at
 from sheetopt.workbook.book import DefinedName, Workbook
 from sheetopt.workbook.formula.tokens import CORNER, Token, tokenize
+from sheetopt.workbook.literals import MAX_FORMULA
 
-_LONGEST_TEXT = 8000  # Excel's limit on a name's formula is 8,192 characters
+_LONGEST_LIST = MAX_FORMULA - 192  # Excel lengthens it if a sheet is renamed
 _WORDS = re.compile(r'"[^"]{0,255}"')  # such as a model's title, which is sound as it is
 _CALL_OR_TEXT = re.compile(r'\w\(|"')
 
@@ -41,15 +42,11 @@ def absolute(
     return ",".join(map(str.strip, members(with_prefixes(whole, tree))))
 
 
-def number_text(number: float) -> str:
-    return repr(float(number)).removesuffix(".0").upper()
-
-
 def packed(text: str) -> list[str]:
     """A list of ranges, in as many pieces as it takes names to hold it."""
     texts: list[str] = []
     for member in members(text):
-        if texts and len(texts[-1]) + len(member) < _LONGEST_TEXT:
+        if texts and len(texts[-1]) + len(member) < _LONGEST_LIST:
             texts[-1] += f",{member}"
         else:
             texts.append(member)

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
-from typing import TypeVar
 
 from sheetopt.messages import Remedy, SheetoptError, listing
 from sheetopt.sheet_model.declaration import RuleKind
@@ -30,8 +29,6 @@ from sheetopt.workbook.formula import syntax
 from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import Unsupported
-
-P = TypeVar("P", bound=RangeSpec)
 
 _ROLE = re.compile(
     r"(OBJ_MAX|OBJ_MIN|OBJ|SOL|CONSTRAINTS|CON(?=_)|INT|BIN|NONNEG|ALLDIFF|SOS[123])(?:_.*)?",
@@ -119,7 +116,7 @@ class NamedRanges(Writable):
         spec = ModelSpec(
             self.description,
             tuple(self._objectives()),
-            tuple(_part(RangeSpec, name) for name in self._with_role("SOL")),
+            tuple(RangeSpec.in_name(name) for name in self._with_role("SOL")),
             (*self._comparisons(), *self._rules()),
             unconstrained=hidden.number("unconstrained") == 1,
             time_limit=hidden.number("time_limit"),
@@ -151,18 +148,18 @@ class NamedRanges(Writable):
     def _cells(self, name: DefinedName) -> list[Cell]:
         """A name's cells, or none if it is not a range that a model could use."""
         with suppress(SheetoptError):
-            return cells_in(self.places, _part(RangeSpec, name))
+            return cells_in(self.places, RangeSpec.in_name(name))
         return []
 
     def _comparisons(self) -> list[ConstraintSpec]:
-        return [_part(ConstraintSpec, name) for name in self._with_role("CONSTRAINTS", "CON")]
+        return [ConstraintSpec.in_name(name) for name in self._with_role("CONSTRAINTS", "CON")]
 
     def _objectives(self) -> Iterator[ObjectiveSpec]:
         names = self._with_role("OBJ", "OBJ_MIN", "OBJ_MAX")
         if len(names) > 1:  # a row of OBJ_coefficients is not a rival
             names = [name for name in names if len(self._cells(name)) <= 1] or names
         for name in names:
-            goal = replace(_part(ObjectiveSpec, name), maximize=role_of(name) == "OBJ_MAX")
+            goal = replace(ObjectiveSpec.in_name(name), maximize=role_of(name) == "OBJ_MAX")
             if name.name.upper().startswith(_VALUE_OF):
                 goal = replace(goal, target=self._target())
             note = f"The objective {name.name} is minimised. To maximise it, rename it OBJ_MAX."
@@ -180,7 +177,7 @@ class NamedRanges(Writable):
             key = name.name.upper()
             if key.endswith("_REF") and key[:-4] in sets:
                 continue
-            rule = replace(_part(ConstraintSpec, name), relation=_RULES[role_of(name) or ""])
+            rule = replace(ConstraintSpec.in_name(name), relation=_RULES[role_of(name) or ""])
             row = sets.get(f"{key}_REF")
             yield replace(rule, right=row.text, names=(name, row)) if row else rule
 
@@ -200,7 +197,7 @@ class NamedRanges(Writable):
         dependents = Dependents(self.places.evaluator, marked_cells(self.places, spec.variables))
         taken, covered, mixed, notes = [], set[Cell](), [], list(spec.notes)
         for name in self._names:
-            filled = [] if role_of(name) else list(filter(self._is_filled, self._cells(name)))
+            filled = [] if role_of(name) else list(filter(self.book.is_filled, self._cells(name)))
             tests = {cell for cell in filled if self._compares(cell, notes)}
             if not any(self._depends(cell, dependents) for cell in tests):
                 continue
@@ -220,12 +217,8 @@ class NamedRanges(Writable):
             for name, tests, odd in mixed
             if not tests <= covered
         ]
-        adopted = (_part(ConstraintSpec, name) for name in taken)
+        adopted = (ConstraintSpec.in_name(name) for name in taken)
         return replace(spec, constraints=(*adopted, *spec.constraints), notes=tuple(notes))
-
-    def _is_filled(self, cell: Cell) -> bool:
-        grid = self.book.grid_of(cell)
-        return cell in grid.formulas or cell in grid.constants
 
     def _compares(self, cell: Cell, warnings: list[str]) -> bool:
         formula, patterns = self.book.formula(cell), self.places.evaluator.patterns
@@ -345,10 +338,6 @@ class NamedRanges(Writable):
         for title in (role if n == 1 and not is_numbered else f"{role}_{n}" for n in count(1)):
             if title.lower() not in taken and title.lower() not in self.book.tables:
                 yield DefinedName(title, scope, "")
-
-
-def _part(kind: type[P], name: DefinedName) -> P:
-    return kind(name.text, title=f"the name {name.name} ({name.text})", names=(name,))
 
 
 def _role_for(part: RangeSpec) -> str:

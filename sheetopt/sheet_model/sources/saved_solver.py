@@ -11,21 +11,15 @@ from sheetopt.sheet_model.entered import comparison_in, members
 from sheetopt.sheet_model.left_out import Difference
 from sheetopt.sheet_model.places import Places, name_node
 from sheetopt.sheet_model.resolve import marked_cells
-from sheetopt.sheet_model.sources.name_writing import (
-    absolute,
-    number_text,
-    packed,
-    renaming,
-    use_of,
-)
+from sheetopt.sheet_model.sources.name_writing import absolute, packed, renaming, use_of
 from sheetopt.sheet_model.sources.source import Source, Writable, home_of, switched_on
 from sheetopt.sheet_model.spec import ConstraintSpec, ModelSpec, ObjectiveSpec, RangeSpec, Relation
 from sheetopt.workbook.additions import Additions
 from sheetopt.workbook.address import SHEET_STEP
 from sheetopt.workbook.book import DefinedName
 from sheetopt.workbook.formula.evaluator import Evaluator
-from sheetopt.workbook.formula.references import first_value
 from sheetopt.workbook.formula.typed_text import plain_number
+from sheetopt.workbook.literals import number_literal
 from sheetopt.workbook.rectangles import rectangles
 
 _VARIABLES = re.compile(r"solver_adj(\d*)")
@@ -153,9 +147,7 @@ class SavedSolver(Writable):
             return float(default)
         if len(name.text) == 1 and name.text in "123456":  # as each of thousands of relations is
             return float(name.text)
-        evaluator = self.places.evaluator
-        found = self.places.value(name_node(self.book, name), self._title(name, "setting"))
-        value = evaluator.settle(lambda: first_value(evaluator, found))
+        value = self.places.first_value(name_node(self.book, name), self._title(name, "setting"))
         number = plain_number(value) if isinstance(value, str) else value or 0.0
         if isinstance(number, float | bool):
             return float(number)
@@ -169,9 +161,7 @@ class SavedSolver(Writable):
         left, right = self._name(f"lhs{number}"), self._name(f"rhs{number}")
         title = f"Solver's constraint {number} on {self._sheet_name}"
         lost = self._damaged(f"has lost a side of its constraint {number}", "Change or delete it.")
-        if kind := RULE_CODES.get(
-            code
-        ):  # the right side is a word, in whatever language Excel was in
+        if kind := RULE_CODES.get(code):  # the right side is a word, in Excel's own language
             if not left:
                 return ConstraintSpec("", kind, title=title, fault=lost)
             title += f" ({left.text} {kind})"
@@ -270,7 +260,7 @@ class SavedSolver(Writable):
             texts[f"rhs{number}"] = (
                 self._text(line, line.right) if line.kind == "comparison" else word
             )
-        texts |= {k: number_text(x) for k, x in numbers.items() if x is not None}
+        texts |= {k: number_literal(x) for k, x in numbers.items() if x is not None}
         return {key: text for key, text in texts.items() if text}
 
     def _text(self, part: RangeSpec, text: str) -> str:

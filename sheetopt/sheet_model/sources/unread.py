@@ -14,6 +14,10 @@ _ADD_INS = (
     ("@RISK", r"_xll\.Risk", "ro_HiddenInfo", "distributions and RISKOptimizer model"),
     ("Crystal Ball", r"_xll\.CB\.", "CB_DATA_", "assumptions, forecasts and OptQuest model"),
 )
+_LOST_IN_DOWNLOAD = (
+    "The workbook had a model of OpenSolver for Google Sheets, but its cells were lost when it was "
+    "downloaded."
+)
 _STUDIO = re.compile("SolverStudio|<StoredFile")
 
 
@@ -27,12 +31,10 @@ def unread_models(evaluator: Evaluator, formulas: Iterable[Formula]) -> Iterator
         yield "The workbook holds a SolverStudio program, which is neither read nor run."
 
 
-def lost_models(evaluator: Evaluator) -> Iterator[str]:
-    """For a workbook in which no model was found."""
-    if any("modelsheet" not in entries for entries in stored_columns(evaluator)):
-        yield (
-            "The workbook had a model of OpenSolver for Google Sheets, but its cells were lost "
-            "when it was downloaded."
-        )
+def lost_models(evaluator: Evaluator) -> str:
+    """Sentences to go before the remedy, for a workbook in which no model was found."""
     sheets = evaluator.book.sheets
-    yield from unread_models(evaluator, (x for each in sheets for x in each.formulas.values()))
+    notes = list(unread_models(evaluator, (x for each in sheets for x in each.formulas.values())))
+    if any("modelsheet" not in entries for entries in stored_columns(evaluator)):
+        notes.insert(0, _LOST_IN_DOWNLOAD)
+    return "".join(f"{note} " for note in notes)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from sheetopt.messages import SheetoptError, listing
@@ -15,8 +16,6 @@ from sheetopt.sheet_model.sources.source import Source, home_of
 from sheetopt.sheet_model.spec import RELATIONS, ConstraintSpec, ModelSpec, ObjectiveSpec, RangeSpec
 from sheetopt.workbook.address import SHEET_STEP, Cell
 from sheetopt.workbook.book import DefinedName, Formula, Workbook
-from sheetopt.workbook.formula.references import first_value
-from sheetopt.workbook.rectangles import spell_cells
 
 _AIMS = ("wbmin", "wbmax")
 _CALL = re.compile(r"(?:(?<![\w.])|(?<=_xll\.))(WB\w*)\(", re.IGNORECASE)
@@ -39,8 +38,7 @@ class WhatsBest(Source):
     def _objectives(self) -> Iterator[ObjectiveSpec]:
         for name in _named(self.book, *_AIMS):
             if home_of(self.places.evaluator, name) == self.places.sheet:
-                is_max = name.name.lower() == "wbmax"
-                yield ObjectiveSpec(name.text, is_max, title=_title(name), names=(name,))
+                yield replace(ObjectiveSpec.in_name(name), maximize=name.name.lower() == "wbmax")
 
     def _is_aimed(self) -> bool:
         return bool(marked_cells(self.places, self._objectives()))
@@ -77,25 +75,18 @@ class WhatsBest(Source):
         return ModelSpec(
             self.description,
             tuple(self._objectives()),
-            (RangeSpec(self._spelt(variables), fault="" if variables else fault),),
+            (RangeSpec(self.places.spelt(variables), fault="" if variables else fault),),
             (*(x for cell in held for x in self._comparison(cell)), *self._rules(variables)),
             notes=(note,) * bool(fixed),
         )
 
     def _is_fixed(self, cell: Cell) -> bool:
-        grid = self.book.grid_of(cell)
-        return cell in grid.formulas or isinstance(grid.constants.get(cell), str)
-
-    def _spelt(self, cells: list[Cell]) -> str:
-        return ",".join(spell_cells(self.book, cells))
+        return bool(self.book.formula(cell)) or isinstance(self.book.constant(cell), str)
 
     def _cells_named(self, prefix: str) -> Iterator[Cell]:
         for name in self.book.names.values():
-            if not name.name.lower().startswith(prefix) or name.sheet in self._rivals:
-                continue
-            yield from cells_in(
-                self.places, RangeSpec(name.text, title=_title(name), names=(name,))
-            )
+            if name.name.lower().startswith(prefix) and name.sheet not in self._rivals:
+                yield from cells_in(self.places, RangeSpec.in_name(name))
 
     def _rules(self, variables: list[Cell]) -> Iterator[ConstraintSpec]:
         """A variable is at least 0 unless it is free, whatever its constraints allow."""
@@ -107,7 +98,7 @@ class WhatsBest(Source):
         }
         for kind, cells in marked.items():
             if own := [cell for cell in variables if cell in cells]:
-                yield ConstraintSpec(self._spelt(own), kind)
+                yield ConstraintSpec(self.places.spelt(own), kind)
 
     def _comparison(self, cell: Cell) -> list[ConstraintSpec]:
         evaluator = self.places.evaluator
@@ -116,7 +107,7 @@ class WhatsBest(Source):
         call = _CONSTRAINT.fullmatch(program.text(cell))
         if call and len(sides := members(call[1])) == 3:
             with suppress(SheetoptError):
-                sign = _sign(places, sides[1], title)
+                sign = str(places.first_value(places.parse(sides[1], title), title)).strip().lower()
                 if sign == "none":  # which is how What'sBest! switches one off
                     return []
                 left, right = (absolute(places, side) for side in sides[::2])
@@ -129,14 +120,5 @@ class WhatsBest(Source):
         return [ConstraintSpec(self.book.address(cell), title=title, fault=fault)]
 
 
-def _sign(places: Places, text: str, title: str) -> str:
-    found, evaluator = places.value(places.parse(text, title), title), places.evaluator
-    return str(evaluator.settle(lambda: first_value(evaluator, found))).strip().lower()
-
-
 def _named(book: Workbook, *keys: str) -> list[DefinedName]:
     return [name for (_, key), name in book.names.items() if key in keys]
-
-
-def _title(name: DefinedName) -> str:
-    return f"the name {name.name} ({name.text})"

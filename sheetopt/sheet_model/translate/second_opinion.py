@@ -175,7 +175,7 @@ def _vouched_for(replay: Replay, variables: set[Cell]) -> set[Cell]:
 
     The evidence is a formula that agrees now, and would not if the variables were scaled.
     """
-    values = {cell: replay.book.grid_of(cell).constants.get(cell) for cell in variables}
+    values = {cell: replay.book.constant(cell) for cell in variables}
     scaled = {cell: _NUDGE * x for cell, x in values.items() if type(x) is float and x}
     if not scaled:
         return set()

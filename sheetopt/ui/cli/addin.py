@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sheetopt import SheetoptError
-from sheetopt.ui.cli.output import Outcome
+from sheetopt.ui.cli.output import Printout
 
 _ALL_WELL = (
     "Nothing is wrong here. If the tab is missing, restart Excel and look under File > Options > "
@@ -30,14 +30,14 @@ def add_command(parser: argparse.ArgumentParser) -> None:
             action.add_argument("-o", "--output", metavar="FILE.xlam", required=True, type=Path)
 
 
-def addin(options: dict[str, Any], as_json: bool) -> Outcome:
+def addin(options: dict[str, Any], as_json: bool) -> Printout:
     if options["action"] == "build":
         lines, is_well = [_build(options["output"])], True
     else:
         lines, is_well = manage(options["action"], sys.platform)
     message, code = "\n".join(lines), 0 if is_well else 1
     status = "ok" if is_well else "broken"
-    return Outcome({"status": status, "message": message} if as_json else message, code)
+    return Printout({"status": status, "message": message} if as_json else message, code)
 
 
 def _build(output: Path) -> str:

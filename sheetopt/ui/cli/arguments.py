@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 import sheetopt
-from sheetopt.api.option_table import GROUPS, Group, Kind
+from sheetopt.api.option_table import GROUPS, OptionGroup, ValueKind
 from sheetopt.api.options import goal_cells
 from sheetopt.messages import did_you_mean, listing
 from sheetopt.ui.cli import addin, ui
@@ -33,7 +33,7 @@ _HELP_WORDS = {
 _TAKE_A_MINUS = ("--target", "--constraints", "--add-constraints")
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise sheetopt.SheetoptError(f"{message}. See '{self.prog} --help'.")
 
@@ -98,7 +98,7 @@ def _with_command(arguments: list[str]) -> list[str]:
 
 
 def build_parser(show_all: bool = False, only: str | None = None) -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = _ArgumentParser(
         prog="sheetopt",
         description="Solve the optimisation model in a spreadsheet and write the answer back.",
         epilog=_FIRST_STEPS,
@@ -135,7 +135,9 @@ def _add_options(parser: argparse.ArgumentParser, command: str, show_all: bool) 
             _add_group(parser, command, group, shown=show_all or not solves)
 
 
-def _add_group(parser: argparse.ArgumentParser, command: str, group: Group, shown: bool) -> None:
+def _add_group(
+    parser: argparse.ArgumentParser, command: str, group: OptionGroup, shown: bool
+) -> None:
     section = parser.add_argument_group(group.title) if group.title else parser
     for option in group.options:
         if command not in (option.only or group.commands).split():
@@ -149,7 +151,7 @@ def _add_group(parser: argparse.ArgumentParser, command: str, group: Group, show
             add(action="store_true")
 
 
-def _read(kind: Kind, text: str) -> Any:
+def _read(kind: ValueKind, text: str) -> Any:
     if (value := kind.read(text)) is None:
         raise argparse.ArgumentTypeError(f'"{text}" is not {kind.example}')
     return value

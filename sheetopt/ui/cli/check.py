@@ -1,4 +1,4 @@
-"""`sheetopt check` and `sheetopt define`."""
+"""`sheetopt check`."""
 
 import os
 import re
@@ -7,10 +7,10 @@ from typing import Any
 
 import sheetopt
 from sheetopt.report.render.review_text import review_text
-from sheetopt.ui.cli.output import Outcome, notes
+from sheetopt.ui.cli.output import Printout
 
 
-def check(options: dict[str, Any], as_json: bool) -> Outcome:
+def check(options: dict[str, Any], as_json: bool) -> Printout:
     reviews = sheetopt.check(**options)
     errors = [review.error for review in reviews if review.error]
     proposal = next((review.proposal for review in reviews if review.proposal), None)
@@ -21,33 +21,22 @@ def check(options: dict[str, Any], as_json: bool) -> Outcome:
         message = " ".join(faults) or ("A model was guessed." if proposal else "No errors.")
         models = [review.to_dict() for review in reviews]
         warnings = [warning for review in reviews for warning in review.warnings]
-        return Outcome(
+        return Printout(
             {"status": status, "message": message, "warnings": warnings, "models": models}, code
         )
     parts = list(map(review_text, reviews))
     if proposal:
+        path, sheet = options["path"], reviews[0].sheet
         parts.append(
             "No model is declared, so this is only a guess. If it is right, solve it with\n\n"
-            f"  {_command('solve', options['path'], *proposal)}\n\n"
+            f"  {command_line('solve', path, *proposal)}\n\n"
             "or store it in the workbook with\n\n"
-            f"  {_command('define', options['path'], '--detected', '--sheet', reviews[0].sheet)}"
+            f"  {command_line('define', path, '--detected', '--sheet', sheet)}"
         )
-    return Outcome("\n\n".join(parts), code)
+    return Printout("\n\n".join(parts), code)
 
 
-def define(options: dict[str, Any], as_json: bool) -> Outcome:
-    written = sheetopt.define(**options)
-    path, warnings = str(written.output), written.warnings
-    message = f"Wrote {path} with the model stored in it."
-    if as_json:
-        return Outcome(
-            {"status": "ok", "message": message, "warnings": warnings, "output": path}, 0
-        )
-    ending = f"{message} See it with\n\n  {_command('check', path)}"
-    return Outcome("\n\n".join([*notes(warnings), ending]), 0)
-
-
-def _command(*words: str) -> str:
+def command_line(*words: str) -> str:
     return " ".join(["sheetopt", *map(_quoted, words)])
 
 

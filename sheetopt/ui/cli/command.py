@@ -11,11 +11,8 @@ from typing import Any, NoReturn, cast
 from sheetopt.api.functions import end_process
 from sheetopt.messages import message_for
 from sheetopt.ui.cli.arguments import build_parser, parse_arguments
-from sheetopt.ui.cli.output import Outcome, fail, show
+from sheetopt.ui.cli.output import Printout, fail, show
 from sheetopt.ui.cli.progress import narration
-
-# A command is a function of the same name, in the module of that name or in this one.
-_MODULES = {"define": "check"}
 
 
 def run() -> NoReturn:
@@ -52,7 +49,7 @@ def _run(arguments: list[str]) -> int:
     return show(outcome, quiet, timings)
 
 
-def _function(command: str) -> Callable[[dict[str, Any], bool], Outcome]:
-    """Imported on use, so that no command waits for the others to load."""
-    module = import_module(f"sheetopt.ui.cli.{_MODULES.get(command, command)}")
-    return cast(Callable[[dict[str, Any], bool], Outcome], getattr(module, command))
+def _function(command: str) -> Callable[[dict[str, Any], bool], Printout]:
+    """It has a module of its own name, so that no command waits for the others to load."""
+    module = import_module(f"sheetopt.ui.cli.{command}")
+    return cast(Callable[[dict[str, Any], bool], Printout], getattr(module, command))

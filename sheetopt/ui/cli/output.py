@@ -7,10 +7,12 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from sheetopt.messages import note_lines
 from sheetopt.report.render.columns import aligned, printable
+from sheetopt.report.result import Written
 
 
-class Outcome(NamedTuple):
+class Printout(NamedTuple):
     content: str | dict[str, Any]  # text, or an object to print as JSON
     exit_code: int
     cautions: Sequence[str] = ()  # what is in the text and too important for --quiet to drop
@@ -26,11 +28,15 @@ def json_outline(status: str, message: str) -> dict[str, Any]:
     return {"status": status, "message": message} | blank | lists | {"timings": {}}
 
 
-def notes(warnings: Sequence[str]) -> list[str]:
-    return [f"Note: {warning}" for warning in warnings]
+def written(message: str, file: Written, as_json: bool, advice: str = "") -> Printout:
+    """Of a command that writes a file and solves nothing."""
+    if as_json:
+        details = {"warnings": file.warnings, "output": str(file.output)}
+        return Printout({"status": "ok", "message": message} | details, 0)
+    return Printout("\n".join([*note_lines(file.warnings), message + advice]), 0)
 
 
-def show(outcome: Outcome, quiet: bool = False, timings: bool = False) -> int:
+def show(outcome: Printout, quiet: bool = False, timings: bool = False) -> int:
     if not isinstance(outcome.content, str):
         _print(json.dumps(outcome.content))
         return outcome.exit_code
@@ -62,6 +68,6 @@ def _timing_table(timings: Mapping[str, float]) -> str:
 def fail(message: str, as_json: bool, status: str = "error") -> int:
     code = 2 if status == "error" else 1
     if as_json:
-        return show(Outcome(json_outline(status, message), code))
+        return show(Printout(json_outline(status, message), code))
     print(printable(f"Error: {message}" if status == "error" else message), file=sys.stderr)
     return code

@@ -7,19 +7,20 @@ import sheetopt
 from sheetopt import Result, SheetoptError
 from sheetopt.api.option_table import MATRIX, MODEL
 from sheetopt.api.options import check_count
+from sheetopt.messages import note_lines
 from sheetopt.report.document import outline
 from sheetopt.report.render.terminal import summary
 from sheetopt.report.result import doubts, worst_status
-from sheetopt.ui.cli.output import Outcome, json_outline, notes
+from sheetopt.ui.cli.options import inputs_from, take_options
+from sheetopt.ui.cli.output import Printout, json_outline
 from sheetopt.ui.cli.progress import solve_progress
-from sheetopt.ui.cli.search import inputs_from, take_options
 
 _FOR_ONE_MODEL = {"sheet": "--sheet", "model": "--model", "values": "--set"} | {
     x.name: x.flags[0] for x in (*MODEL, *MATRIX) if x.name != "overwrite_formulas"
 }
 
 
-def solve(options: dict[str, Any], as_json: bool) -> Outcome:
+def solve(options: dict[str, Any], as_json: bool) -> Printout:
     every_model, paths = options.pop("all"), _matches(options.pop("paths"))
     options["options"] = take_options(options)
     options["values"] = inputs_from(options["values"], "D12=900") or None
@@ -32,11 +33,11 @@ def solve(options: dict[str, Any], as_json: bool) -> Outcome:
     results = _solve_one(paths[0], every_model, options)
     code = 0 if all(result.solved for result in results) else 1
     if as_json:
-        return Outcome(_combined(results) if every_model else results[0].to_dict(), code)
+        return Printout(_combined(results) if every_model else results[0].to_dict(), code)
     text = "\n\n".join([*map(summary, results), _files_written(results)])
     cautions = [outline(x)[0] for x in results if x.status != "optimal" or x.doubt]
-    cautions += [line for result in results for line in notes(result.warnings)]
-    return Outcome(text, code, cautions, results[0].timings)
+    cautions += [line for result in results for line in note_lines(result.warnings)]
+    return Printout(text, code, cautions, results[0].timings)
 
 
 def _solve_one(path: str, every_model: bool, options: dict[str, Any]) -> list[Result]:

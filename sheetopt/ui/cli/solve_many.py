@@ -7,16 +7,16 @@ from typing import Any
 import sheetopt
 from sheetopt import Result, SheetoptError
 from sheetopt.api.options import FilePaths
-from sheetopt.messages import listing
+from sheetopt.messages import listing, note_lines
 from sheetopt.report.render.many_text import batch_headline, batch_text
 from sheetopt.report.result import worst_status
-from sheetopt.ui.cli.output import Outcome, json_outline, notes
+from sheetopt.ui.cli.output import Printout, json_outline
 from sheetopt.ui.cli.progress import tally_progress
 
 _ANSWER = re.compile(r"(.+)\.(?:solved|sweep)\.\w+")
 
 
-def solve_many(names: list[str], options: dict[str, Any], as_json: bool) -> Outcome:
+def solve_many(names: list[str], options: dict[str, Any], as_json: bool) -> Printout:
     paths, left_out = _without_leftovers(list(dict.fromkeys(map(Path, names))))
     results = results_of(paths, options)
     status, timings = worst_status(results), _timings(results)
@@ -25,11 +25,11 @@ def solve_many(names: list[str], options: dict[str, Any], as_json: bool) -> Outc
     if as_json:
         listed = [result.to_dict() for result in results]
         details = {"warnings": warnings, "timings": timings, "results": listed}
-        return Outcome(json_outline(status, batch_headline(results)) | details, code)
+        return Printout(json_outline(status, batch_headline(results)) | details, code)
     remarks = [f"{_which(x)}: {x.message}" for x in results if x.status != "optimal" or x.doubt]
-    remarks += notes(warnings)
+    remarks += note_lines(warnings)
     text = "\n\n".join(filter(None, [batch_text(results), "\n".join(remarks)]))
-    return Outcome(text, code, remarks, timings)
+    return Printout(text, code, remarks, timings)
 
 
 def results_of(paths: FilePaths, options: dict[str, Any]) -> list[Result]:

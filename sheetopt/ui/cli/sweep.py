@@ -5,15 +5,16 @@ from typing import Any
 
 import sheetopt
 from sheetopt import Scenario
+from sheetopt.messages import note_lines
 from sheetopt.report.render.many_text import sweep_text
 from sheetopt.report.render.sweep_sheet import summary
 from sheetopt.report.result import doubts
-from sheetopt.ui.cli.output import Outcome, json_outline, notes
+from sheetopt.ui.cli.options import inputs_from, take_options
+from sheetopt.ui.cli.output import Printout, json_outline
 from sheetopt.ui.cli.progress import tally_progress
-from sheetopt.ui.cli.search import inputs_from, take_options
 
 
-def sweep(options: dict[str, Any], as_json: bool) -> Outcome:
+def sweep(options: dict[str, Any], as_json: bool) -> Printout:
     options["options"] = take_options(options)
     options["values"] = inputs_from(options.pop("set"), "C1=12:30:6")
     with tally_progress(options.pop("quiet"), "scenarios") as show:
@@ -27,11 +28,11 @@ def sweep(options: dict[str, Any], as_json: bool) -> Outcome:
             "output": str(found.output),
             "scenarios": [scenario.to_dict() for scenario in scenarios],
         }
-        return Outcome(json_outline(status, headline) | details, code)
-    parts = [sweep_text(scenarios), "\n".join(notes(found.warnings)), f"Wrote {found.output}"]
+        return Printout(json_outline(status, headline) | details, code)
+    parts = [sweep_text(scenarios), "\n".join(note_lines(found.warnings)), f"Wrote {found.output}"]
     cautions = [headline] * any(x.status != "optimal" or x.doubt for x in scenarios)
     text = "\n\n".join(filter(None, parts))
-    return Outcome(text, code, cautions + notes(found.warnings), found.timings)
+    return Printout(text, code, cautions + note_lines(found.warnings), found.timings)
 
 
 def _status(scenarios: Sequence[Scenario]) -> str:

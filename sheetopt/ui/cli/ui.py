@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sheetopt import SheetoptError
-from sheetopt.ui.cli.output import Outcome
+from sheetopt.ui.cli.output import Printout
 
 _LAST_PORT = 65535
 
@@ -28,21 +28,21 @@ def add_command(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def ui(options: dict[str, Any], as_json: bool) -> Outcome:
+def ui(options: dict[str, Any], as_json: bool) -> Printout:
     from sheetopt.ui.page import desktop
 
     if options["make_app"]:
         if sys.platform != "darwin":
             raise SheetoptError("--make-app is for a Mac. On Windows, use sheetopt-setup.exe.")
         desktop.write_mac_app(app := Path.home() / "Applications/sheetopt.app")
-        return Outcome(f"Wrote {app}. Double-click it to open the page.", 0)
+        return Printout(f"Wrote {app}. Double-click it to open the page.", 0)
     port = options["port"]
     if not 0 <= port <= _LAST_PORT:
         raise SheetoptError(f"--port is {port}. Give a number up to {_LAST_PORT}, or leave it out.")
     asked = port, not options["no_browser"], options["path"]
     if sys.stdout is None:  # as under pythonw.exe, where nobody can press Ctrl-C
-        return Outcome("", desktop.run(*asked))
+        return Printout("", desktop.run(*asked))
     from sheetopt.ui.page.server import serve
 
     serve(*asked)
-    return Outcome("The page has closed.", 0)
+    return Printout("The page has closed.", 0)

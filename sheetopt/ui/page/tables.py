@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sheetopt.report.document import Amount, Entry, Link, Report, Table, entry_text
+from sheetopt.report.document import Amount, Entry, Link, Report, ReportTable, entry_text
 
 _ROWS_AT_A_TIME = 100
 
@@ -30,7 +30,7 @@ def _entry_json(entry: Entry) -> object:
     return entry._asdict() if isinstance(entry, Link) else entry_text(entry)
 
 
-def rows_json(table: Table, start: int) -> list[dict[str, Any]]:
+def rows_json(table: ReportTable, start: int) -> list[dict[str, Any]]:
     return [
         {
             "entries": list(map(_entry_json, row)),

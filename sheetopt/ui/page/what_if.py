@@ -106,7 +106,7 @@ class WhatIf:
         row = 0
         for address, values in trials.values.items():
             cell = self._book.cell(address)
-            if (own := self._book.grid_of(cell).constants.get(cell)) not in values:
+            if (own := self._book.constant(cell)) not in values:
                 return None
             row = row * len(values) + values.index(own)
         return row

@@ -4,8 +4,8 @@ import math
 from contextlib import suppress
 
 from sheetopt import Options
-from sheetopt.api.listed_answers import AnswerSheet, Listed
-from sheetopt.api.option_table import ANSWERS, COUNT, Kind
+from sheetopt.api.listed_answers import AnswerSheet, ListedValue
+from sheetopt.api.option_table import ANSWERS, COUNT, ValueKind
 from sheetopt.api.snapshot import SnapshotModel
 from sheetopt.messages import SheetoptError, figure, listing
 from sheetopt.ui.ribbon import previous, selection, solving
@@ -26,7 +26,7 @@ def next_best(live: Live) -> str:
     return solving.solve(live, ALTERNATIVES, Options(best=best, differ_by=least))
 
 
-def count(live: Live, question: str, kind: Kind, usual: int) -> int:
+def count(live: Live, question: str, kind: ValueKind, usual: int) -> int:
     reply = live.ask(question, str(usual))
     if (count := kind.from_dialog(reply)) is None:
         raise SheetoptError(f'"{reply}" is not {kind.wanted}. Nothing was changed.')
@@ -63,7 +63,9 @@ def use(live: Live) -> str:
     return " ".join(lines)
 
 
-def _adopt(model: SnapshotModel, sheet: AnswerSheet, listed: dict[Cell, Listed]) -> float | None:
+def _adopt(
+    model: SnapshotModel, sheet: AnswerSheet, listed: dict[Cell, ListedValue]
+) -> float | None:
     """The listed addresses do not follow a cell that moves, so the names must agree too."""
     names, address = model.variable_names(), model.book.address
     for cell, (name, _) in listed.items():
@@ -77,7 +79,7 @@ def _adopt(model: SnapshotModel, sheet: AnswerSheet, listed: dict[Cell, Listed])
     return objective
 
 
-def _variables(model: SnapshotModel, listed: dict[Cell, Listed]) -> dict[Cell, float]:
+def _variables(model: SnapshotModel, listed: dict[Cell, ListedValue]) -> dict[Cell, float]:
     return {cell: listed[cell].value if cell in listed else 0.0 for cell in model.variables}
 
 

@@ -35,8 +35,7 @@ def refresh(live: Live, job: Job) -> None:
 def _show(live: Live, job: Job) -> str:
     book, model = job.book, SnapshotModel(job)
     constraints = model.constraint_cells()
-    objective = model.objectives
-    objective += [goal.cell for goal in model.goals[1:]]
+    objective = [*model.objectives, *(goal.cell for goal in model.goals[1:])]
     # A later rule wins, so a variable with a limit of its own still shows as a variable.
     parts = {CONSTRAINTS: constraints, VARIABLES: model.variables, OBJECTIVE: objective}
     areas = {colour: rectangles(cells) for colour, cells in parts.items()}

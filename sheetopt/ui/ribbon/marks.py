@@ -4,13 +4,12 @@ from sheetopt.api.checkup import edit_model, sheets_with_models
 from sheetopt.api.editor import Editor, RuleKind
 from sheetopt.api.job import Job
 from sheetopt.api.snapshot import SnapshotModel
-from sheetopt.messages import Remedy, SheetoptError, counted, listing
+from sheetopt.messages import Remedy, SheetoptError, counted, listing, model_size
 from sheetopt.ui.ribbon import colours, selection, short_list
 from sheetopt.ui.ribbon.live import Live, Pick
 from sheetopt.ui.ribbon.messages import in_our_words
 from sheetopt.ui.ribbon.snapshot import snapshot
 from sheetopt.workbook.address import Cell
-from sheetopt.workbook.rectangles import rectangles
 
 
 def variables(live: Live) -> str:
@@ -46,7 +45,7 @@ def objective(live: Live, maximize: bool | None) -> str:
     editor, cells = _editor_and_selection(live)
     if len(cells) > 1 and not editor.spec.each:
         raise SheetoptError("The objective is one cell. Select only that one. ", Remedy.SOLVE_EACH)
-    address = ",".join(map(editor.book.area_address, rectangles(cells)))
+    address = editor.places.spelt(cells)
     allowance, target = editor.spec.allowance, None
     if maximize is None:
         old = next((goal.target for goal in editor.spec.objectives), None) or 0.0
@@ -143,5 +142,5 @@ def _standing(job: Job, sheet: int) -> str:
     for cell, maximize, _ in model.goals[1:]:
         aim += f", then {book.address(cell)} to {'maximise' if maximize else 'minimise'}"
     aim += f", with its like in each other {model.each}" * bool(model.each and model.objectives)
-    sizes = f"{counted(len(model.variables), 'variable')}, {counted(count, 'constraint')}"
+    sizes = model_size(len(model.variables), count)
     return f"The model {model.source} has {sizes} and {aim}."

@@ -1,7 +1,7 @@
 """Results as text short enough for a message box."""
 
 from sheetopt import Progress
-from sheetopt.messages import counted, figure, standing, worded
+from sheetopt.messages import clipped, counted, figure, note_lines, standing, worded
 from sheetopt.report.document import goal_standing, goal_text, objective_text, outline
 from sheetopt.report.render.review_text import aim, heading, later_aim
 from sheetopt.report.render.sweep_sheet import summary
@@ -34,17 +34,13 @@ def reword(result: Result) -> None:
         finding.text = in_our_words(finding.text)
 
 
-def clipped(text: str, length: int) -> str:
-    return text if len(text) <= length else f"{text[: length - 3]}..."
-
-
 def _few(lines: list[str]) -> str:
     more = len(lines) - _MOST_LINES
     return "\n".join(lines[:_MOST_LINES] + [f"... and {more:,} more."] * (more > 0))
 
 
 def notes_text(warnings: list[str]) -> str:
-    return _few(["Note: " + in_our_words(warning) for warning in warnings])
+    return _few(note_lines(map(in_our_words, warnings)))
 
 
 def shown(value: Constant) -> str:

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from sheetopt.api.option_table import Kind, Option
+from sheetopt.api.option_table import Option, ValueKind
 from sheetopt.api.options import stored_options
 from sheetopt.messages import SheetoptError, sentence
 from sheetopt.ui.ribbon.live import Live
@@ -47,7 +47,7 @@ def _ask(live: Live, option: Option, old: Any) -> Any:
     return value
 
 
-def _shown(kind: Kind, value: Any, unit: str = "") -> str:
+def _shown(kind: ValueKind, value: Any, unit: str = "") -> str:
     return NONE if value is None else _spelled(100 * value if kind.unit == "%" else value) + unit
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sheetopt.api.job import Job
-from sheetopt.api.scenarios.plan import Plan, refuse_results_sheet
+from sheetopt.api.scenarios.plan import SweepPlan, refuse_results_sheet
 from sheetopt.api.snapshot import SnapshotModel
 from sheetopt.messages import SheetoptError, counted, listing
 from sheetopt.report.render.sweep_sheet import sweep_sheet
@@ -63,7 +63,7 @@ def solve(live: Live) -> str:
     return scenarios_text(scenarios, f"{remark} The model's own cells are as they were.", notes)
 
 
-def _plan(live: Live, job: Job, model: SnapshotModel) -> Plan:
+def _plan(live: Live, job: Job, model: SnapshotModel) -> SweepPlan:
     book, sheet = job.book, job.book.sheets[model.sheet]
     areas = selection.areas(live, job)
     refuse_results_sheet(book, sheet.name, [areas[0].first])
@@ -98,7 +98,7 @@ def _ask_values(live: Live, job: Job, model: SnapshotModel) -> dict[str, str]:
     return values
 
 
-def _changes(model: SnapshotModel, now: Workbook, plan: Plan) -> list[str]:
+def _changes(model: SnapshotModel, now: Workbook, plan: SweepPlan) -> list[str]:
     """The results still hold for the workbook as it was, so they are kept if they can be."""
     cells = [*plan.titles, *([] if model.objective is None else [model.objective])]
     numbers = {model.sheet, *(cell // SHEET_STEP for cell in cells)}

@@ -8,9 +8,9 @@ from typing import Any
 from sheetopt.api.editor import Editor
 from sheetopt.api.job import Job
 from sheetopt.api.snapshot import model_list
-from sheetopt.messages import SheetoptError
+from sheetopt.messages import SheetoptError, clipped
 from sheetopt.ui.ribbon.live import Live
-from sheetopt.ui.ribbon.messages import clipped, notes_text
+from sheetopt.ui.ribbon.messages import notes_text
 
 Row = dict[str, Any]  # of a `ModelList`
 

@@ -8,6 +8,10 @@ from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.values import Constant
 
 
+class Unreadable(Exception):
+    """A formula that has no spelling in an .xlsx file. Any message completes "the formula ..."."""
+
+
 class Style(NamedTuple):
     number_format: str = "General"  # in Excel's notation
     font: str | None = None

@@ -25,9 +25,10 @@ from sheetopt.workbook.formula.prefixes import bare, is_optional, with_prefixes
 from sheetopt.workbook.formula.references import table_area
 from sheetopt.workbook.formula.syntax import Call, Chain, Node
 from sheetopt.workbook.formula.tokens import Token, tokenize
+from sheetopt.workbook.literals import MAX_FORMULA, unquoted
 from sheetopt.workbook.values import CLASSIC_ERRORS, Error
 
-_LONGEST, _LONGEST_TEXT, _MOST_ARGUMENTS, _DEEPEST = 8192, 255, 255, 64  # Excel's limits
+_LONGEST_TEXT, _MOST_ARGUMENTS, _DEEPEST = 255, 255, 64  # Excel's limits
 # The arguments for which Excel takes only cells, and no calculation.
 _TAKE_CELLS = {
     "COUNTIF COUNTBLANK OFFSET ROW COLUMN AREAS ISFORMULA FORMULATEXT ANCHORARRAY": [0],
@@ -97,8 +98,10 @@ class _Speller:
         if isinstance(self._tree, Chain) and self._tree.operators[0] == ",":
             raise _Fault(f"has a comma outside any function. {_COMMAS}")
         self._check(self._tree, 0, frozenset())
-        if excel_length(text) > _LONGEST:
-            raise _Fault(f"is longer than {_LONGEST:,} characters. Share it among several cells.")
+        if excel_length(text) > MAX_FORMULA:
+            raise _Fault(
+                f"is longer than {MAX_FORMULA:,} characters. Share it among several cells."
+            )
         return text
 
     def _check_neighbours(self) -> None:
@@ -118,7 +121,7 @@ class _Speller:
         kind, word = token.lastgroup, token[0]
         if kind == "space":
             return re.sub(r"[^\n]", " ", word)
-        if kind == "text" and excel_length(word[1:-1].replace('""', '"')) > _LONGEST_TEXT:
+        if kind == "text" and excel_length(unquoted(word)) > _LONGEST_TEXT:
             raise _Fault(f"has text of over {_LONGEST_TEXT} characters. Put that in a cell.")
         if kind in ("operator", "text", "spill") or is_optional(token, self._locals):
             return word

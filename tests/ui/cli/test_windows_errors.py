@@ -7,7 +7,7 @@ from unittest.mock import Mock
 import pytest
 
 from sheetopt import SheetoptError
-from sheetopt.ui.cli.output import Outcome, show
+from sheetopt.ui.cli.output import Printout, show
 from sheetopt.ui.page import server
 
 
@@ -15,10 +15,10 @@ def test_a_closed_pipe_is_no_fault_though_windows_calls_it_an_invalid_argument(m
     with open(os.devnull, "w") as sink:
         pipe = Mock(write=Mock(side_effect=OSError(errno.EINVAL, "")), fileno=sink.fileno)
         monkeypatch.setattr(sys, "stdout", pipe)
-        assert show(Outcome("text", 0)) == 0
+        assert show(Printout("text", 0)) == 0
         pipe.write.side_effect = OSError(errno.ENOSPC, "No space left on device")
         with pytest.raises(OSError, match="No space"):
-            show(Outcome("text", 0))
+            show(Printout("text", 0))
 
 
 def test_a_port_in_use_is_explained_in_winsocks_own_words(monkeypatch):

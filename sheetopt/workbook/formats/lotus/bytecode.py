@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sheetopt.workbook.address import Cell, locate
 from sheetopt.workbook.book import Sheet
+from sheetopt.workbook.formats.imported import Unreadable
 from sheetopt.workbook.formats.lotus import numbers
 from sheetopt.workbook.formats.lotus.characters import Charset
 from sheetopt.workbook.formats.lotus.steps import (
@@ -15,9 +16,8 @@ from sheetopt.workbook.formats.lotus.steps import (
     PLUS,
     Apply,
     Corner,
-    Place,
+    LotusReference,
     Step,
-    Unreadable,
     place,
 )
 from sheetopt.workbook.values import Error
@@ -112,7 +112,7 @@ class Code(ABC):
         text = self._data[self._at :].partition(b"\0")[0]
         return self._charset.decode(self._take(len(text) + 1))
 
-    def _place(self, first: Corner, last: Corner) -> Place | Error:
+    def _place(self, first: Corner, last: Corner) -> LotusReference | Error:
         return place(first, last, self._sheets, locate(self._cell)[0])
 
 
@@ -148,7 +148,7 @@ class Wk3Code(Code):
     functions, first_operator = _RELEASE_3, 14
 
     def __init__(
-        self, charset: Charset, sheets: Sequence[Sheet], names: Mapping[str, Place | Error]
+        self, charset: Charset, sheets: Sequence[Sheet], names: Mapping[str, LotusReference | Error]
     ) -> None:
         super().__init__(charset, sheets)
         self._names = names

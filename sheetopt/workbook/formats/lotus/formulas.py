@@ -5,11 +5,12 @@ from collections import defaultdict
 from contextlib import suppress
 
 from sheetopt.workbook.address import Area, Cell
+from sheetopt.workbook.formats.imported import Unreadable
 from sheetopt.workbook.formats.lotus.bytecode import Code
 from sheetopt.workbook.formats.lotus.contents import Contents
 from sheetopt.workbook.formats.lotus.functions import UNTRANSLATED
 from sheetopt.workbook.formats.lotus.spelling import spell
-from sheetopt.workbook.formats.lotus.steps import Apply, Place, Step, Unreadable
+from sheetopt.workbook.formats.lotus.steps import Apply, LotusReference, Step
 from sheetopt.workbook.formats.lotus.terms import Kind, Surroundings, Term, without_test
 
 # INDIRECT might reach any cell, so the stored result is never taken for a constant of the model.
@@ -70,7 +71,9 @@ def _read_by_others(tests: list[Cell], steps: dict[Cell, list[Step]]) -> set[Cel
     every = [step for formula in steps.values() for step in formula] if tests else []
     if _INDIRECT in every:
         return set(tests)
-    areas: set[Area] = {area for step in every if isinstance(step, Place) for area in step.areas}
+    areas: set[Area] = {
+        area for step in every if isinstance(step, LotusReference) for area in step.areas
+    }
     unread, found = sorted(tests), set[Cell]()
     for area in areas:
         between = slice(

@@ -11,7 +11,7 @@ from sheetopt.workbook.formats.lotus.formulas import translate_all
 from sheetopt.workbook.formats.lotus.functions import UNTRANSLATED
 from sheetopt.workbook.formats.lotus.numbers import ERR
 from sheetopt.workbook.formats.lotus.records import split, whole_records
-from sheetopt.workbook.formats.lotus.steps import Place, place
+from sheetopt.workbook.formats.lotus.steps import LotusReference, place
 from sheetopt.workbook.formats.lotus.terms import Kind, Term
 from sheetopt.workbook.safe_names import respelled, safe_names
 from sheetopt.workbook.values import Constant, Error
@@ -71,9 +71,9 @@ def _wk1_code(book: Workbook, contents: Contents) -> Code:
 
 def _add_names(
     book: Workbook, contents: Contents, spellings: dict[str, str]
-) -> dict[str, Place | Error]:
+) -> dict[str, LotusReference | Error]:
     """Returns how a formula refers to each."""
-    named: dict[str, Place | Error] = {}
+    named: dict[str, LotusReference | Error] = {}
     for name, corners in contents.names.items():
         spelling = spellings[name.lower()]
         found = place(*corners, book.sheets, None) if corners else Error.REF

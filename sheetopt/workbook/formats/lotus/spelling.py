@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 
+from sheetopt.workbook.formats.imported import Unreadable
 from sheetopt.workbook.formats.lotus import functions
 from sheetopt.workbook.formats.lotus.steps import (
     BRACKETS,
     NEGATE,
     PLUS,
     Apply,
-    Place,
+    LotusReference,
     Step,
-    Unreadable,
 )
 from sheetopt.workbook.formats.lotus.terms import (
     ATOM,
@@ -49,10 +49,10 @@ def spell(steps: Iterable[Step], around: Surroundings) -> Term:
     return stack[0]
 
 
-def _operand(step: float | str | Error | Place, around: Surroundings) -> Term:
+def _operand(step: float | str | Error | LotusReference, around: Surroundings) -> Term:
     if isinstance(step, Error):
         return Term(step.value)
-    if not isinstance(step, Place):
+    if not isinstance(step, LotusReference):
         return text_term(step) if isinstance(step, str) else number_term(step)
     area = step.areas[0] if len(step.areas) == 1 else None
     term = Term(step.text, area=area, sheet=step.sheet)

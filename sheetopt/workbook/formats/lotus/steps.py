@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sheetopt.workbook.address import Area, column_letters
-from sheetopt.workbook.book import Sheet
+from sheetopt.workbook.book import Sheet, sheet_prefix
 from sheetopt.workbook.values import Error
 
 BRACKETS, NEGATE, PLUS = "()", "negate", "plus"
 
 
-class Place(NamedTuple):
+class LotusReference(NamedTuple):
     """A cell, a range or a range name."""
 
     text: str  # as Excel spells it
@@ -23,11 +23,7 @@ class Apply(NamedTuple):
     operands: int
 
 
-Step = float | str | Error | Place | Apply
-
-
-class Unreadable(Exception):
-    """The message completes "the formula ..."."""
+Step = float | str | Error | LotusReference | Apply
 
 
 class Corner(NamedTuple):
@@ -42,7 +38,9 @@ class Corner(NamedTuple):
         return column + "$" * self.fixed_row + str(self.row + 1)
 
 
-def place(first: Corner, last: Corner, sheets: Sequence[Sheet], home: int | None) -> Place | Error:
+def place(
+    first: Corner, last: Corner, sheets: Sequence[Sheet], home: int | None
+) -> LotusReference | Error:
     """The range between two corners, as a formula on the sheet `home` spells it."""
     low, high = sorted((first.sheet, last.sheet))
     top, bottom = sorted((first.row, last.row))
@@ -54,5 +52,5 @@ def place(first: Corner, last: Corner, sheets: Sequence[Sheet], home: int | None
     cells = start.text() if areas[0].size == 1 else f"{start.text()}:{end.text()}"
     prefix = "" if low == home else sheets[low].prefix
     if low != high:
-        prefix = "'" + f"{sheets[low].name}:{sheets[high].name}".replace("'", "''") + "'!"
-    return Place(prefix + cells, areas, prefix)
+        prefix = sheet_prefix(f"{sheets[low].name}:{sheets[high].name}")
+    return LotusReference(prefix + cells, areas, prefix)

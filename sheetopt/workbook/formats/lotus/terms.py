@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from sheetopt.workbook.address import Area, Cell
+from sheetopt.workbook.literals import number_literal, text_literal
 from sheetopt.workbook.values import Constant
 
 COMPARISON, JOIN, SUM, PRODUCT, POWER, SIGN, ATOM = range(7)  # Excel's order of precedence
@@ -45,13 +46,13 @@ def call(function: str, *arguments: Term, kind: Kind = Kind.NUMBER) -> Term:
 
 
 def number_term(number: float) -> Term:
-    return Term(repr(number + 0.0).removesuffix(".0").upper(), level=SIGN if number < 0 else ATOM)
+    return Term(number_literal(number), level=SIGN if number < 0 else ATOM)
 
 
 def text_term(text: str) -> Term:
     # Excel refuses a longer piece of text in a formula.
-    pieces = [text[at : at + 255].replace('"', '""') for at in range(0, len(text) or 1, 255)]
-    return Term("&".join(f'"{x}"' for x in pieces), Kind.TEXT, JOIN if pieces[1:] else ATOM)
+    pieces = [text_literal(text[at : at + 255]) for at in range(0, len(text) or 1, 255)]
+    return Term("&".join(pieces), Kind.TEXT, JOIN if pieces[1:] else ATOM)
 
 
 def infix(left: Term, operator: str, right: Term) -> Term:

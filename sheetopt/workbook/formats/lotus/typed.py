@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, SHEET_STEP, Cell, column_number
 from sheetopt.workbook.book import Workbook
+from sheetopt.workbook.formats.imported import Unreadable
 from sheetopt.workbook.formats.lotus.functions import UNTRANSLATED
 from sheetopt.workbook.formats.lotus.spelling import spell
 from sheetopt.workbook.formats.lotus.steps import (
@@ -14,9 +15,8 @@ from sheetopt.workbook.formats.lotus.steps import (
     PLUS,
     Apply,
     Corner,
-    Place,
+    LotusReference,
     Step,
-    Unreadable,
     place,
 )
 from sheetopt.workbook.formats.lotus.terms import Kind, Surroundings
@@ -53,22 +53,21 @@ _MAX_NESTING = 64
 
 def excel_text(text: str, book: Workbook, cell: Cell) -> str:
     """The same formula as Excel spells it. `Unreadable` if it is none, or refers to no cell."""
-    steps = list(_Parser(text, book, cell // SHEET_STEP).formula())
-    if not any(isinstance(step, Place) for step in steps):
+    steps = list(_LotusParser(text, book, cell // SHEET_STEP).formula())
+    if not any(isinstance(step, LotusReference) for step in steps):
         raise Unreadable("refers to no cell")
 
     def kind(other: Cell) -> Kind:
         # Text is not taken for 0 here: in a workbook of Excel's it is more likely a mistake.
-        grid = book.grid_of(other)
-        return Kind.NUMBER if other in grid.constants or other in grid.formulas else Kind.BLANK
+        return Kind.NUMBER if book.is_filled(other) else Kind.BLANK
 
-    result = spell(steps, Surroundings(kind, lambda c: book.grid_of(c).constants.get(c))).text
+    result = spell(steps, Surroundings(kind, book.constant)).text
     if unknown := re.search(rf"\b{UNTRANSLATED}(\w+)\(", result):
         raise Unreadable(f"uses @{unknown[1]} in a way that sheetopt cannot translate")
     return result
 
 
-class _Parser:
+class _LotusParser:
     def __init__(self, text: str, book: Workbook, sheet: int) -> None:
         self._book, self._sheet = book, sheet
         self._tokens = list(_TOKEN.finditer(text.strip()))
@@ -150,11 +149,11 @@ class _Parser:
         last = self._corner(token["last"], first.sheet) if token["last"] else first
         return place(first, last, self._book.sheets, self._sheet)
 
-    def _name(self, written: str) -> Place:
+    def _name(self, written: str) -> LotusReference:
         name = self._book.find_name(safe_name(written), self._sheet)
         if not name:
             raise Unreadable(f"uses {written}, which is not a name in the workbook")
-        return Place(name.name)
+        return LotusReference(name.name)
 
     def _corner(self, text: str, sheet: int) -> Corner:
         parts = _PARTS.fullmatch(text)

@@ -17,7 +17,7 @@ from sheetopt.workbook.formats.ods.markup import (
     TooLarge,
     elements,
 )
-from sheetopt.workbook.formats.ods.styles import Styles
+from sheetopt.workbook.formats.ods.styles import OdsStyles
 from sheetopt.workbook.formats.ods.tables import OdsSheet, SizeAllowance
 from sheetopt.workbook.formats.xlsx.package import Package
 
@@ -71,7 +71,7 @@ class Rules:
 class Document:
     tables: list[OdsSheet] = field(default_factory=list)
     names: list[NamedExpression] = field(default_factory=list)
-    styles: Styles = field(default_factory=Styles)
+    styles: OdsStyles = field(default_factory=OdsStyles)
     rules: Rules = field(default_factory=Rules)
     active_sheet: str | None = None
     lost: Counter[str] = field(default_factory=Counter)

@@ -7,13 +7,13 @@ from functools import partial
 from sheetopt.messages import listing
 from sheetopt.workbook.address import SHEET_STEP, Area, Cell
 from sheetopt.workbook.book import DefinedName, Formula, Workbook
-from sheetopt.workbook.formats.imported import Imported
+from sheetopt.workbook.formats.imported import Imported, Unreadable
 from sheetopt.workbook.formats.ods.document import Document, NamedExpression
 from sheetopt.workbook.formats.ods.functions import UNTRANSLATED
 from sheetopt.workbook.formats.ods.reach import Reach
 from sheetopt.workbook.formats.ods.references import Anchor, References
 from sheetopt.workbook.formats.ods.spelling import Speller
-from sheetopt.workbook.formats.ods.syntax import Group, Items, Unreadable, Word, parse, walk
+from sheetopt.workbook.formats.ods.syntax import Group, Items, Word, parse, walk
 from sheetopt.workbook.safe_names import respelled, safe_names
 
 _PREFIX = re.compile(r"(?:(\w+):(?==)|of:)?=?")

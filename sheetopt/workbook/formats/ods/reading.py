@@ -10,7 +10,7 @@ from sheetopt.workbook.formats.ods.document import DAY_ZERO, DAY_ZERO_1904, Docu
 from sheetopt.workbook.formats.ods.formulas import translate_all
 from sheetopt.workbook.formats.ods.markup import TooLarge
 from sheetopt.workbook.formats.ods.solver_names import restate_options
-from sheetopt.workbook.formats.ods.styles import Styles
+from sheetopt.workbook.formats.ods.styles import OdsStyles
 from sheetopt.workbook.formats.ods.tables import Band, OdsSheet
 from sheetopt.workbook.formats.xlsx.package import Package
 
@@ -105,7 +105,7 @@ def _fill(grid: Grid, table: OdsSheet) -> None:
         raise Damaged(f"two array formulas overlap on the sheet {table.name}")
 
 
-def _add_cell_looks(imported: Imported, table: OdsSheet, styles: Styles) -> None:
+def _add_cell_looks(imported: Imported, table: OdsSheet, styles: OdsStyles) -> None:
     usual = imported.usual_style
     for area, _, _, name, _ in table.blocks:
         for column in range(area.left, area.right + 1):
@@ -115,7 +115,7 @@ def _add_cell_looks(imported: Imported, table: OdsSheet, styles: Styles) -> None
                 imported.styles.update(dict.fromkeys(cells, style))
 
 
-def _add_band_looks(imported: Imported, table: OdsSheet, styles: Styles) -> None:
+def _add_band_looks(imported: Imported, table: OdsSheet, styles: OdsStyles) -> None:
     """Only as far as the cells reach: the last row and column repeat to the edge of the sheet."""
     sheet, grid = table.number, imported.book.sheets[table.number].grid
     rows, columns = table.extent

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, Area, column_letters, column_number
-from sheetopt.workbook.book import Sheet
+from sheetopt.workbook.book import Sheet, sheet_prefix
 
 _SHEET = r"(?:(\$?)('(?:[^']|'')*+'|[^.:'$][^.:']*+))?"
 _END = rf"{_SHEET}\.(?:(\$?)([A-Za-z]{{1,3}}))?(?:(\$?)([0-9]{{1,7}}))?"
@@ -71,8 +71,7 @@ class References:
 
     def _prefix(self, low: int, high: int, first: _End, anchor: Anchor | None, home: int) -> str:
         if low != high:
-            names = f"{self._sheets[low].name}:{self._sheets[high].name}"
-            return "'" + names.replace("'", "''") + "'!"
+            return sheet_prefix(f"{self._sheets[low].name}:{self._sheets[high].name}")
         if anchor and anchor.roams and not first.fixed_sheet:
             return "!" if low == home else "#REF!"  # Excel has "this sheet", but no "next sheet"
         return "" if low == home and not anchor else self._sheets[low].prefix

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from sheetopt.workbook.formats.imported import Unreadable
 from sheetopt.workbook.formats.ods.document import Rules
 from sheetopt.workbook.formats.ods.functions import UNTRANSLATED, excel_name, plain_name
 from sheetopt.workbook.formats.ods.matching import case_decides, searches_differently
@@ -12,11 +13,11 @@ from sheetopt.workbook.formats.ods.syntax import (
     Item,
     Items,
     Text,
-    Unreadable,
     Word,
     split_comparison,
     walk,
 )
+from sheetopt.workbook.literals import text_literal
 
 _SYMBOLS = {"!": " ", "~": ",", ";": ",", "|": ";"}
 _LOGIC = """AND OR XOR NOT TRUE FALSE EXACT ISBLANK ISERR ISERROR ISEVEN ISFORMULA ISLOGICAL ISNA
@@ -82,7 +83,7 @@ class Speller:
     def _item(self, item: Item) -> str:
         match item:
             case Text(value):
-                return '"' + value.replace('"', '""') + '"'
+                return text_literal(value)
             case Word(name):
                 return self._spellings.get(name.lower(), name)
             case OdsReference(text, _):

@@ -21,7 +21,7 @@ _MOST_ANCESTORS = 20
 _POINTS_A_CHARACTER = 5.25  # the width of a digit in a 10-point font
 
 
-class Styles:
+class OdsStyles:
     def __init__(self) -> None:
         self._styles: dict[tuple[str, str | None], Element] = {}  # by family and name
         self._number_styles: dict[str, Element] = {}

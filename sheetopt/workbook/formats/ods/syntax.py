@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from sheetopt.workbook.formats.imported import Unreadable
 from sheetopt.workbook.formats.ods.functions import UNTRANSLATED
 from sheetopt.workbook.formats.ods.references import OdsReference
+from sheetopt.workbook.literals import unquoted
 
 _TOKEN = re.compile(
     r"""\s*+(?:
@@ -21,10 +23,6 @@ _TOKEN = re.compile(
 )
 _MAX_NESTING = 64
 _COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
-
-
-class Unreadable(Exception):
-    """Not OpenFormula, or a part of it that Excel has nothing for."""
 
 
 class Text(NamedTuple):
@@ -70,7 +68,7 @@ def parse(text: str, reference: Callable[[str], OdsReference | None]) -> Items:
 
 def _item(token: re.Match[str], reference: Callable[[str], OdsReference | None]) -> Item:
     if text := token["text"]:
-        return Text(text[1:-1].replace('""', '"'))
+        return Text(unquoted(text))
     if token["reference"] is not None:
         other_file = Group(f"{UNTRANSLATED}OTHER_FILE", [[Text(token["reference"][:255])]])
         return reference(token["reference"]) or other_file

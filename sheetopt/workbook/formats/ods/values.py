@@ -6,9 +6,9 @@ from datetime import datetime
 from xml.etree.ElementTree import Element
 
 from sheetopt.workbook.formats.ods.markup import CALC, OFFICE, TEXT, count, number
+from sheetopt.workbook.literals import MAX_TEXT
 from sheetopt.workbook.values import Constant, Error
 
-LONGEST_TEXT = 32767
 _AMOUNT = r"([0-9]{1,12}(?:\.[0-9]+)?)"
 _DURATION = re.compile(rf"(-?)P(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?(?:{_AMOUNT}S)?)?")
 _SECONDS = (86400, 3600, 60, 1)
@@ -25,7 +25,7 @@ def value_of(cell: Element, day_zero: datetime) -> Constant:
     if kind is None:
         return _text(cell) or None
     if kind == "string":
-        return cell.get(OFFICE + "string-value", _text(cell))[:LONGEST_TEXT]
+        return cell.get(OFFICE + "string-value", _text(cell))[:MAX_TEXT]
     if kind == "date":
         moment = datetime.fromisoformat(cell.get(OFFICE + "date-value", ""))
         return (moment.replace(tzinfo=None) - day_zero).total_seconds() / 86400
@@ -52,10 +52,10 @@ def _text(cell: Element) -> str:
     pieces, length = [], 0
     for paragraph in cell.findall(TEXT + "p"):
         for piece in ("\n", *_pieces(paragraph)):
-            pieces.append(piece if isinstance(piece, str) else " " * min(piece, LONGEST_TEXT))
+            pieces.append(piece if isinstance(piece, str) else " " * min(piece, MAX_TEXT))
             length += len(pieces[-1])
-            if length > LONGEST_TEXT:
-                return "".join(pieces)[1 : LONGEST_TEXT + 1]
+            if length > MAX_TEXT:
+                return "".join(pieces)[1 : MAX_TEXT + 1]
     return "".join(pieces)[1:]
 
 

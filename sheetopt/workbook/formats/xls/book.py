@@ -9,10 +9,10 @@ from sheetopt.workbook.files import Damaged, damaged
 from sheetopt.workbook.formats.imported import Imported
 from sheetopt.workbook.formats.xls.compound import SIGNATURE, CompoundFile
 from sheetopt.workbook.formats.xls.encryption import NeedsPassword, decrypted
-from sheetopt.workbook.formats.xls.formulas import UNREADABLE, Place, decompile
+from sheetopt.workbook.formats.xls.formulas import UNREADABLE, FormulaHome, decompile
 from sheetopt.workbook.formats.xls.records import OlderFormat, Record, Stream
-from sheetopt.workbook.formats.xls.sheet import Common, SheetReader
-from sheetopt.workbook.formats.xls.styles import Styles
+from sheetopt.workbook.formats.xls.sheet import BookTables, SheetReader
+from sheetopt.workbook.formats.xls.styles import XlsStyles
 
 _BIFF8 = b"\x09\x08", b"\x00\x06"  # the type of the first record, and the version in it
 _WORKSHEET, _MACRO_SHEET, _CHART = 0, 1, 2
@@ -57,7 +57,7 @@ def _workbook_stream(data: bytes, title: str) -> bytes:
 
 class _BookReader:
     def __init__(self, stream: Stream, title: str) -> None:
-        self._stream, self._styles, self._common = stream, Styles(), Common(title)
+        self._stream, self._styles, self._common = stream, XlsStyles(), BookTables(title)
         self._imported, self._directory = self._common.imported, self._common.directory
         self._book = self._imported.book
         self._tabs: dict[int, _Tab] = {}
@@ -136,7 +136,7 @@ class _BookReader:
         for name in self._directory.names:
             if not name.tokens or not (name.tab is None or name.tab in self._tabs):
                 continue
-            text = decompile(name.tokens, Place(name.tab), self._directory)
+            text = decompile(name.tokens, FormulaHome(name.tab), self._directory)
             self._common.count_text(len(text or ""))
             if not text:
                 unreadable.append(name.text)

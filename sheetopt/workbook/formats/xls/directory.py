@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from sheetopt.workbook.address import MAX_ROWS, cell_at
 from sheetopt.workbook.book import Grid, Sheet
-from sheetopt.workbook.formats.imported import ExternalLink
+from sheetopt.workbook.formats.imported import ExternalLink, Unreadable
 from sheetopt.workbook.formats.xls.records import Record
 
 T = TypeVar("T")
@@ -28,10 +28,6 @@ _BUILT_IN_NAMES = {
 _CELL = re.compile(r"(?:[A-W][A-Z]{2}|X[A-E][A-Z]|XF[A-D]|[A-Z]{1,2})(\d{1,7})", re.IGNORECASE)
 _NOT_IN_A_NAME = re.compile(r"[^\w.\\?\xa1-\U0010ffff]|\s|\A(?=[\d.?])")
 _PATH_CODES = {"\x02": "\\", "\x03": "\\", "\x04": "..\\"}
-
-
-class Unreadable(Exception):
-    """The tokens are not a formula that an .xlsx file can hold."""
 
 
 class Tokens(NamedTuple):

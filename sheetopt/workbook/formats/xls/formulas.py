@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from sheetopt.workbook.files import Damaged
-from sheetopt.workbook.formats.xls.directory import Directory, Tokens, Unreadable
+from sheetopt.workbook.formats.imported import Unreadable
+from sheetopt.workbook.formats.xls.directory import Directory, Tokens
 from sheetopt.workbook.formats.xls.functions import BY_NAME, FUNCTIONS, xlsx_name
 from sheetopt.workbook.formats.xls.records import Record, error_of
 from sheetopt.workbook.formats.xls.references import (
@@ -14,7 +15,7 @@ from sheetopt.workbook.formats.xls.references import (
     area_text,
     cell_text,
 )
-from sheetopt.workbook.formats.xlsx.names import MAX_FORMULA_LENGTH
+from sheetopt.workbook.literals import MAX_FORMULA, number_literal, text_literal
 from sheetopt.workbook.values import Constant, Error
 
 # No such function exists, so neither Excel nor sheetopt can take the cell for a number. The rest
@@ -40,7 +41,7 @@ _CHOOSE, _SUM = 0x04, 0x10
 _HINTS = {0x27: 6, 0x28: 6, 0x29: 2, 0x2E: 2, 0x2F: 2}
 
 
-class Place(NamedTuple):
+class FormulaHome(NamedTuple):
     """Where a formula is."""
 
     tab: int | None
@@ -57,7 +58,7 @@ class _Term(NamedTuple):
         return f"({self.text})" if self.precedence < precedence else self.text
 
 
-def decompile(tokens: Tokens, place: Place, directory: Directory) -> str | None:
+def decompile(tokens: Tokens, place: FormulaHome, directory: Directory) -> str | None:
     """None if the tokens make no formula."""
     try:
         return _Decompiler(tokens, place, directory).run()
@@ -66,7 +67,7 @@ def decompile(tokens: Tokens, place: Place, directory: Directory) -> str | None:
 
 
 class _Decompiler:
-    def __init__(self, tokens: Tokens, place: Place, directory: Directory) -> None:
+    def __init__(self, tokens: Tokens, place: FormulaHome, directory: Directory) -> None:
         self._code, self._extra = Record(0, tokens.code), Record(0, tokens.extra)
         self._place, self._directory = place, directory
         self._stack: list[_Term] = []
@@ -78,7 +79,7 @@ class _Decompiler:
             # From 0x20 up, each token comes in three classes that read the same.
             term = self._operation(token if token < 0x20 else token & 0x1F | 0x20)
             if term:
-                if token >= 0x80 or len(term.text) > MAX_FORMULA_LENGTH:
+                if token >= 0x80 or len(term.text) > MAX_FORMULA:
                     raise Unreadable
                 self._stack.append(term)
         if len(self._stack) != 1 or not self._stack[0].text:
@@ -201,9 +202,9 @@ def _literal(value: Constant) -> str:
     if isinstance(value, float):
         if not math.isfinite(value):
             raise Unreadable
-        return repr(value).removesuffix(".0").upper()
+        return number_literal(value)
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, Error):
         return value.value
-    return '"' + (value or "").replace('"', '""') + '"'
+    return text_literal(value or "")

@@ -9,7 +9,7 @@ from sheetopt.workbook.book import Formula, Grid, Workbook
 from sheetopt.workbook.files import Damaged, too_large
 from sheetopt.workbook.formats.imported import Imported, Style
 from sheetopt.workbook.formats.xls.directory import Directory, Tokens
-from sheetopt.workbook.formats.xls.formulas import UNREADABLE, Place, decompile
+from sheetopt.workbook.formats.xls.formulas import UNREADABLE, FormulaHome, decompile
 from sheetopt.workbook.formats.xls.losses import Losses
 from sheetopt.workbook.formats.xls.records import Record, error_of
 from sheetopt.workbook.formats.xls.references import COLUMNS, ROWS
@@ -24,7 +24,7 @@ _POINTERS = (b"\x01", b"\x02")  # the only token of a cell whose formula is in a
 
 
 @dataclass
-class Common:
+class BookTables:
     """What the sheets of a workbook share."""
 
     title: str
@@ -44,7 +44,7 @@ class Common:
 
 
 class SheetReader:
-    def __init__(self, common: Common, tab: int, number: int) -> None:
+    def __init__(self, common: BookTables, tab: int, number: int) -> None:
         self._common, self._imported = common, common.imported
         self._tab, self._number = tab, number
         self._grid: Grid = common.imported.book.sheets[number].grid
@@ -210,7 +210,7 @@ class SheetReader:
         return cell in self._tokens and self._master(self._tokens[cell]) == cell
 
     def _text(self, tokens: Tokens, cell: Cell, is_shared: bool) -> str | None:
-        place = Place(self._tab, locate(cell)[1:], is_shared)
+        place = FormulaHome(self._tab, locate(cell)[1:], is_shared)
         text = decompile(tokens, place, self._common.directory)
         self._common.count_text(len(text or ""))
         return text

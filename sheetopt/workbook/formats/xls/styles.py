@@ -21,7 +21,7 @@ class _Font(NamedTuple):
     underline: int
 
 
-class Styles:
+class XlsStyles:
     def __init__(self) -> None:
         self._fonts: list[_Font] = []
         self._formats = dict(BUILT_IN_FORMATS)

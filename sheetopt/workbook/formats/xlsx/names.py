@@ -8,8 +8,8 @@ from sheetopt.workbook.additions import is_hidden
 from sheetopt.workbook.book import DefinedName
 from sheetopt.workbook.formats.xlsx.markup import Splice, XmlNode, outline, quoted, spliced
 from sheetopt.workbook.formats.xlsx.text import encode_controls, escape
+from sheetopt.workbook.literals import MAX_FORMULA
 
-MAX_FORMULA_LENGTH = 8192
 _BEFORE_NAMES = ("sheets", "functionGroups", "externalReferences")
 _NAME = re.compile(r"(?![A-Z]{1,3}\d+$|R\d*(C\d*)?$|C\d*$)(?:[^\W\d]|\\)[\w.\\?]{0,254}", re.I)
 _HIDDEN = ' hidden="1"'
@@ -61,10 +61,10 @@ def _stored_key(entry: XmlNode) -> _Key:
 def _spell(name: DefinedName, state: str) -> str:
     if not _NAME.fullmatch(name.name):
         raise SheetoptError(f"Excel does not allow the name {name.name}. Choose another.")
-    if not 0 < len(name.text) <= MAX_FORMULA_LENGTH:
+    if not 0 < len(name.text) <= MAX_FORMULA:
         raise SheetoptError(
             f"The name {name.name} would hold {len(name.text):,} characters, and Excel allows "
-            f"from 1 to {MAX_FORMULA_LENGTH:,}. Give its cells as a few ranges."
+            f"from 1 to {MAX_FORMULA:,}. Give its cells as a few ranges."
         )
     scope = "" if name.sheet is None else f' localSheetId="{name.sheet}"'
     text = escape(encode_controls(name.text))

@@ -12,9 +12,9 @@ from sheetopt.workbook.formats.xlsx.looks import Appearance
 from sheetopt.workbook.formats.xlsx.markup import quoted
 from sheetopt.workbook.formats.xlsx.row_heights import RowHeights
 from sheetopt.workbook.formats.xlsx.text import encode_controls, escape, excel_length
+from sheetopt.workbook.literals import MAX_TEXT
 
 MAX_LINKS = 20_000  # Excel repairs a sheet with over 65,530, and the user may add their own
-MAX_TEXT = 32_767
 MAX_WIDTH = 255
 _NEEDS_QUOTE = ("=", "+", "-", "@", "'")
 _PLAIN_TEXT = re.compile(r"[!-%'-;=?-^`-~](?:[ -%'-;=?-^`-~]{0,999}[!-%'-;=?-^`-~])?")

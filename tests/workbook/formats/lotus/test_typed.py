@@ -6,7 +6,7 @@ import random
 import pytest
 
 import sheetopt
-from sheetopt.workbook.formats.lotus.steps import Unreadable
+from sheetopt.workbook.formats.imported import Unreadable
 from sheetopt.workbook.formats.lotus.typed import excel_text
 from sheetopt.workbook.formula.parser import parse
 from tests.books import answer, local_names, notes, refusal, stored
