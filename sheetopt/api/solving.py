@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from sheetopt import solver
 from sheetopt.api.job import Job
@@ -13,6 +13,7 @@ from sheetopt.api.options import require_one_answer, with_stored
 from sheetopt.api.searching import search, with_opinion
 from sheetopt.messages import say
 from sheetopt.model.clock import Deadline, OutOfTime, checking
+from sheetopt.model.model import Floats
 from sheetopt.report.explain.answer import add_entries, blank_result, build_result, explain
 from sheetopt.report.explain.case import Case
 from sheetopt.report.explain.outcome import unread_message
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from sheetopt.solver.methods.targets import Closest
 
 Read = Callable[[Declaration, Allowance], Translation]
+Defer = Callable[[Case, Floats, Verdict], bool]
 
 
 class _Found(NamedTuple):
@@ -52,11 +54,12 @@ def solve_model(
     read: Read | None = None,
     memory: "WarmStart | None" = None,
     most_entries: float = math.inf,
+    defer: Defer | None = None,
 ) -> Result:
     """The job keeps the answer. `read` stands in for a fresh reading of the formulas.
 
     With more variables and constraints than `most_entries`, the result lists none of them,
-    and seeks no conflict.
+    and seeks no conflict. Nor does it list them if `defer`, given a lone answer, returns True.
     """
     if declaration.each:
         require_one_answer(options, "each row or column")
@@ -85,7 +88,7 @@ def solve_model(
         result.warnings += declaration.warnings
     else:
         with job.stage("report"):
-            result = _report(job, found, reports, deadline, most_entries)
+            result = _report(job, found, reports, deadline, most_entries, defer)
     result.timings = job.timings
     return result
 
@@ -119,13 +122,21 @@ def _answer(
 
 
 def _report(
-    job: Job, found: _Found, reports: Collection[str], deadline: Deadline, most_entries: float
+    job: Job,
+    found: _Found,
+    reports: Collection[str],
+    deadline: Deadline,
+    most_entries: float,
+    defer: Defer | None,
 ) -> Result:
     case, solution, verdict, closest, pursuit, next_best = found
     case = replace(with_opinion(case, deadline), labels=job.labels())
     result = job.finish(partial(build_result, case, solution, verdict, closest))
     case = job.finish(partial(pursuit.describe, result, case, verdict)) if pursuit else case
     if result.variable_count + result.constraint_count > most_entries:
+        return result
+    is_alone = not (pursuit or next_best)
+    if defer and verdict and is_alone and defer(case, cast(Floats, solution.values), verdict):
         return result
     job.finish(partial(add_entries, result, case, solution, verdict, reports))
     if pursuit:

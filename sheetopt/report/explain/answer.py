@@ -88,11 +88,10 @@ def add_entries(
     """List the variables and constraints, if there is an answer."""
     if not verdict or solution.values is None:
         return
-    cells, count, sides = case.declaration.variables, result.constraint_count, verdict.sides
+    cells = case.declaration.variables
     addresses, values = case.labels.addresses, solution.values[: len(cells)].tolist()
     result.variables = list(map(Variable, addresses(cells), case.variable_names(), values))
-    places, lefts = addresses(sides.cells[:count]), cast(list[float], sides.lefts)
-    result.constraints = list(map(Constraint, places, case.constraint_names(), lefts))
+    result.constraints = constraints_of(case, verdict)
     result.reports = [kind for kind in REPORTS if kind in reports]
     shown: Iterable[Cell] = cells
     if result.reports:
@@ -101,6 +100,12 @@ def add_entries(
         shown = islice(compress(cells, values), _MOST_LISTED)
     shown = set(shown)
     result.formats |= formats_of(case.before.book, shown, variables=shown)
+
+
+def constraints_of(case: Case, verdict: Verdict) -> list[Constraint]:
+    places = case.labels.addresses(verdict.sides.cells[: case.translation.constraint_count])
+    lefts = cast(list[float], verdict.sides.lefts)
+    return list(map(Constraint, places, case.constraint_names(), lefts))
 
 
 def explain(
@@ -140,16 +145,26 @@ def _add_details(result: Result, case: Case, verdict: Verdict) -> None:
     originals = zip(case.model.start.tolist(), case.variable_kinds(), strict=False)
     for variable, (original, kind) in zip(result.variables, originals, strict=True):
         variable.original_value, variable.kind = original, kind
-    for row, constraint in enumerate(result.constraints):
-        limit = cast(float, verdict.sides.rights[row])
-        constraint.formula = case.formula(row, limit)
-        constraint.relation, constraint.limit = verdict.sides.relations[row], limit
+    add_limits(result.constraints, case, verdict)
+    for row in range(len(result.constraints)):
+        add_places(result, case, row)
+
+
+def add_limits(constraints: list[Constraint], case: Case, verdict: Verdict) -> None:
+    sides, margins, bounds = verdict.sides, verdict.margins.tolist(), case.bound_rows.tolist()
+    rows = zip(sides.relations, cast(list[float], sides.rights), margins, bounds, strict=False)
+    for constraint, (relation, limit, margin, is_bound) in zip(constraints, rows, strict=False):
+        constraint.relation, constraint.limit, constraint.simple_bound = relation, limit, is_bound
         distance = abs(constraint.value - limit)
-        constraint.binding = constraint.relation == "=" or bool(distance <= verdict.margins[row])
+        constraint.binding = relation == "=" or distance <= margin
         constraint.slack = 0.0 if constraint.binding else distance
-        constraint.simple_bound = bool(case.bound_rows[row])
-        sides = case.side_cells(row)
-        constraint.value_cell, constraint.limit_cell = (
-            None if cell is None else case.address(cell) for cell in sides
-        )
-        result.formats |= formats_of(case.before.book, (c for c in sides if c is not None))
+
+
+def add_places(result: Result, case: Case, row: int) -> None:
+    """How a constraint is written, where its sides are, and their formats."""
+    constraint, sides = result.constraints[row], case.side_cells(row)
+    constraint.formula = case.formula(row, constraint.limit)
+    constraint.value_cell, constraint.limit_cell = (
+        None if cell is None else case.address(cell) for cell in sides
+    )
+    result.formats |= formats_of(case.before.book, (c for c in sides if c is not None))

@@ -1,6 +1,8 @@
 """A model as it was understood, and what looks wrong with it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,20 +18,77 @@ from sheetopt.report.review import Blocks, Part, Review
 from sheetopt.sheet_model.translate.verify import Referee, Verdict, broken_rules, number_in
 from sheetopt.solver.core.notes import scaling_notes
 from sheetopt.solver.core.problem import Contradiction, Problem
+from sheetopt.solver.methods.decomposition import named
 from sheetopt.solver.methods.decomposition.finding import Finder
 from sheetopt.solver.methods.decomposition.outline import Outline
 from sheetopt.solver.methods.decomposition.structure import Structure
 from sheetopt.solver.methods.goals.ranked import classify_goals
+from sheetopt.workbook.address import Cell
 from sheetopt.workbook.formula.faults import CannotCalculate
+from sheetopt.workbook.rectangles import rectangles
+
+
+class Parts:
+    """A model's variables and constraints, put into words as they are asked for."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.verdict, self.algebra = case, _as_it_stands(case), Algebra(case)
+        self.variable_cells = case.declaration.variables
+        self.constraint_cells = case.translation.sides.cells[: case.translation.constraint_count]
+
+    def variables(self) -> list[Part]:
+        case = self.case
+        places, values = case.labels.addresses(self.variable_cells), case.model.start.tolist()
+        return list(map(Part, places, case.variable_names(), values, _rules(case)))
+
+    @cached_property
+    def ranges(self) -> list[Part]:
+        """The variables, as ranges that each have one rule."""
+        names = dict(zip(self.variable_cells, self.case.variable_names(), strict=True))
+        by_rule, address = defaultdict(list), self.case.before.book.area_address
+        for cell, rule in zip(self.variable_cells, _rules(self.case), strict=True):
+            by_rule[rule].append(cell)
+        areas = sorted((area, rule) for rule, own in by_rule.items() for area in rectangles(own))
+        return [
+            Part(address(area), listing([names[c] for c in area.cells()], most=4), None, rule)
+            for area, rule in areas
+        ]
+
+    def constraints(self, rows: slice = slice(None)) -> list[Part]:
+        cells, lefts = self.constraint_cells, self.verdict.sides.lefts if self.verdict else []
+        names, text = self._constraint_names, self.algebra.constraint
+        return [
+            self.part(cells[row], names[row], lefts[row] if lefts else None, text(row))
+            for row in range(len(cells))[rows]
+        ]
+
+    @cached_property
+    def _constraint_names(self) -> list[str]:
+        return self.case.constraint_names()
+
+    def part(self, cell: Cell, name: str, value: object, text: str) -> Part:
+        return Part(
+            self.case.address(cell), name, value if isinstance(value, float) else None, text
+        )
 
 
 def review_model(case: Case, max_blocks: int | None = None) -> Review:
-    declaration, model, algebra = case.declaration, case.model, Algebra(case)
+    review = review_outline(parts := Parts(case), max_blocks)
+    review.variables, review.constraints = parts.variables(), parts.constraints()
+    return review
+
+
+def review_outline(
+    parts: Parts, max_blocks: int | None = None, finds_blocks: bool = True
+) -> Review:
+    """All but the variables and constraints. Blocks that names give are checked in any case."""
+    case, verdict, algebra, part = parts.case, parts.verdict, parts.algebra, parts.part
+    declaration, model = case.declaration, case.model
     problem_class, nonlinear = solver.classify(model)
     if goals := case.translation.goals:
         problem_class, model, nonlinear = classify_goals(goals)
-    verdict = _as_it_stands(case)
-    structure, wrong_names = _structure(case, max_blocks) if nonlinear is None else (None, ())
+    has_blocks = nonlinear is None and (finds_blocks or named.are_given(case.model))
+    structure, wrong_names = _structure(case, max_blocks) if has_blocks else (None, ())
     review = Review(
         sheet=case.before.book.sheets[declaration.sheet].name,
         source=declaration.source,
@@ -44,11 +103,6 @@ def review_model(case: Case, max_blocks: int | None = None) -> Review:
     )
     review.doubt, notes = case.second_opinion()
     review.warnings = list(filter(None, [review.doubt, *review.warnings, *notes, *wrong_names]))
-
-    def part(cell: int, name: str, value: object, text: str) -> Part:
-        number = value if isinstance(value, float) else None
-        return Part(case.address(cell), name, number, text)
-
     if declaration.objective is not None:
         goal, name = algebra.text(case.translation.goal), case.labels.label(declaration.objective)
         review.objective = part(declaration.objective, name, case.original_objective(), goal)
@@ -61,16 +115,6 @@ def review_model(case: Case, max_blocks: int | None = None) -> Review:
     if declaration.each:
         review.warnings[:0] = _each_notes(case)
         review.other_lines = case.labels.addresses(declaration.each.cells[1:])
-    names = case.variable_names()
-    review.variables = list(
-        map(part, declaration.variables, names, model.start.tolist(), _rules(case))
-    )
-    lefts = verdict.sides.lefts if verdict else []
-    for row, name in enumerate(case.constraint_names()):
-        cell = case.translation.sides.cells[row]
-        review.constraints.append(
-            part(cell, name, lefts[row] if lefts else None, algebra.constraint(row))
-        )
     return review
 
 
@@ -132,12 +176,18 @@ def _as_it_stands(case: Case) -> Verdict | None:
 
 def _rules(case: Case) -> Iterator[str]:
     sets = {c: f"in an SOS{s.kind} set" for s in case.model.ordered_sets for c in s.columns}
-    for column, kind in enumerate(case.variable_kinds()):
-        words = [] if kind == "continuous" else [kind]
-        if kind in ("continuous", "integer"):
-            bounds = {"at least": case.model.lower[column], "at most": case.model.upper[column]}
-            words += [f"{side} {figure(x)}" for side, x in bounds.items() if np.isfinite(x)]
-        yield ", ".join(filter(None, [*words, sets.get(column)])) or "any number"
+    kinds, lower, upper = case.variable_kinds(), case.model.lower, case.model.upper
+    return map(
+        cache(_rule), kinds, lower.tolist(), upper.tolist(), map(sets.get, range(len(kinds)))
+    )
+
+
+def _rule(kind: str, lower: float, upper: float, in_set: str | None) -> str:
+    words = [] if kind == "continuous" else [kind]
+    if kind in ("continuous", "integer"):
+        bounds = {"at least": lower, "at most": upper}
+        words += [f"{side} {figure(x)}" for side, x in bounds.items() if np.isfinite(x)]
+    return ", ".join(filter(None, [*words, in_set])) or "any number"
 
 
 def _doubts(case: Case, verdict: Verdict | None) -> Iterator[str]:
