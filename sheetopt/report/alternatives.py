@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from sheetopt.messages import listing
-from sheetopt.report.document import Amount, Entry, Link, ReportTable
+from sheetopt.report.document import Amount, Entry, Link, ReportTable, amount
 from sheetopt.report.result import Alternative, Result, Variable
 
 _MOST_NAMED = 3
@@ -77,7 +77,7 @@ def alternatives_tables(result: Result) -> list[ReportTable]:
     ranking: list[Row] = [
         (
             answer_title(number),
-            *(_amount(result, each) for each in own),
+            *(amount(result, each.value, each.cell) for each in own),
             *["Proven" if answer.status == "optimal" else "Not proven"] * is_ranked,
             _rate(figures[:number][-2:]) if result.objectives else comparison(result, answer),
         )
@@ -108,10 +108,8 @@ def _rate(neighbours: list[list[Variable]]) -> Amount:
     return Amount(float(f"{loss / gain:.4g}") if gain else None)
 
 
-def _amount(result: Result, entry: Variable, marked: bool = False) -> Amount:
-    return Amount(entry.value, entry.cell, result.format_of(entry.cell), marked)
-
-
 def _row(result: Result, cell: Sequence[Variable], marks: bool) -> Row:
-    amounts = (_amount(result, each, marks and differs(each, cell[0])) for each in cell)
+    amounts = (
+        amount(result, x.value, x.cell)._replace(marked=marks and differs(x, cell[0])) for x in cell
+    )
     return Link(cell[0].cell), cell[0].name, *amounts

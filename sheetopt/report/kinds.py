@@ -22,11 +22,11 @@ class ReportKind(NamedTuple):
 # Those that can be asked for, in the order shown. The keys are stored in workbooks.
 REPORTS = {
     "answer": ReportKind(
-        "Answer", "document:answer_tables", tip="with the values and the constraints that bind"
+        "Answer", "tables:answer_tables", tip="with the values and the constraints that bind"
     ),
     "sensitivity": ReportKind(
         "Sensitivity",
-        "document:sensitivity_tables",
+        "tables:sensitivity_tables",
         "explain.sensitivity:add_sensitivity",
         tick_box="what each limit is worth",
         ticked=True,
@@ -35,7 +35,7 @@ REPORTS = {
     ),
     "limits": ReportKind(
         "Limits",
-        "document:limits_tables",
+        "tables:limits_tables",
         "explain.limits:add_limits",
         tick_box="how far each variable can move",
         icon="ConditionalFormattingHighlightBetween",
@@ -44,7 +44,7 @@ REPORTS = {
 }
 KINDS = REPORTS | {
     ALTERNATIVES: ReportKind("Alternatives", "alternatives:alternatives_tables"),
-    NO_ANSWER: ReportKind("Feasibility", "document:no_answer_tables"),
+    NO_ANSWER: ReportKind("Feasibility", "tables:no_answer_tables"),
 }
 
 

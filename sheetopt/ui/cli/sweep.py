@@ -39,4 +39,4 @@ def _status(scenarios: Sequence[Scenario]) -> str:
     """To find that some scenarios are infeasible is a sweep's work, and no failure."""
     if any(scenario.status in ("error", "no_solution") for scenario in scenarios):
         return "incomplete"
-    return "ok" if any(scenario.solved for scenario in scenarios) else "no_solution"
+    return "ok" if any(scenario.has_answer for scenario in scenarios) else "no_solution"

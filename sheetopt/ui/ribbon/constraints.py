@@ -6,7 +6,7 @@ from sheetopt.api.editor import Editor, Relation, RuleKind
 from sheetopt.api.job import Job
 from sheetopt.api.view.model_edits import ListEdits, Place
 from sheetopt.messages import SheetoptError, counted
-from sheetopt.ui.ribbon import marks, selection, short_list
+from sheetopt.ui.ribbon import selection, short_list, storing
 from sheetopt.ui.ribbon.live import Live, Pick
 from sheetopt.ui.ribbon.short_list import Row
 
@@ -21,12 +21,12 @@ _LIMIT = "Select the cells of the limit, or type a number."
 
 
 def show(live: Live) -> str:
-    return short_list.show(live, *marks.opened(live))
+    return short_list.show(live, *storing.opened(live))
 
 
 def add(live: Live, relation: Relation | RuleKind) -> str:
     """The selection is the left side."""
-    job, editor = marks.opened(live)
+    job, editor = storing.opened(live)
     left, right = ",".join(map(job.book.area_address, selection.areas(live, job))), ""
     if relation in _SIGNS:
         right = live.pick(f"{live.request.selection[:150]} {relation} ?\n\n{_LIMIT}", Pick.EITHER)
@@ -35,14 +35,14 @@ def add(live: Live, relation: Relation | RuleKind) -> str:
 
 
 def add_typed(live: Live) -> str:
-    _, editor = marks.opened(live)
+    _, editor = storing.opened(live)
     ListEdits(editor).constraint(None, live.ask(_TYPE, ""), "holds", "")
     return _stored(live, editor, "The constraint is added.")
 
 
 def change(live: Live, by_typing: bool) -> str:
     """A formula or a name is always retyped, since Excel's box would give its value or cells."""
-    job, editor = marks.opened(live)
+    job, editor = storing.opened(live)
     (row,) = _chosen(live, job, editor, "Which constraint should be changed?")
     left, relation, right = row["cells"], row["relation"], row["right"]
     is_sided, by_typing = relation in _SIGNS, by_typing or not _RANGE.fullmatch(left)
@@ -77,7 +77,7 @@ def _sign(reply: str) -> Relation:
 
 
 def delete(live: Live) -> str:
-    job, editor = marks.opened(live)
+    job, editor = storing.opened(live)
     rows = _chosen(live, job, editor, "Which constraint should be deleted?", many=True)
     for row in reversed(rows):
         ListEdits(editor).remove(_place(row))
@@ -87,7 +87,7 @@ def delete(live: Live) -> str:
 
 
 def switch(live: Live) -> str:
-    job, editor = marks.opened(live)
+    job, editor = storing.opened(live)
     rows = _chosen(live, job, editor, "Which should be switched off, or on again?", many=True)
     for row in reversed(rows):
         ListEdits(editor).switch(_place(row), on=not row["enabled"])
@@ -111,4 +111,4 @@ def _place(row: Row) -> Place:
 
 
 def _stored(live: Live, editor: Editor, news: str) -> str:
-    return marks.store(live, editor, news, with_list=True)
+    return storing.store(live, editor, news, with_list=True)

@@ -6,14 +6,14 @@ from sheetopt.api.goals import require_two_goals
 from sheetopt.api.option_table import POINTS
 from sheetopt.api.view.model_edits import ListEdits
 from sheetopt.messages import Remedy, SheetoptError
-from sheetopt.ui.ribbon import alternatives, marks, selection, solving
+from sheetopt.ui.ribbon import alternatives, selection, solving, storing
 from sheetopt.ui.ribbon.live import Live
 from sheetopt.workbook.additions import ALTERNATIVES
 
 
 def add(live: Live, maximize: bool) -> str:
     """A cell that is a later goal already keeps its rank, so this also changes an allowance."""
-    job, editor = marks.opened(live)
+    job, editor = storing.opened(live)
     cell, *others = selection.cells(live, job)
     if others:
         raise SheetoptError("A goal is one cell. Select only that one.")
@@ -25,7 +25,7 @@ def add(live: Live, maximize: bool) -> str:
     allowance = _allowance(live, editor, rank - 1, address)
     ListEdits(editor).goal(rank, address, "max" if maximize else "min", allowance)
     news = f"{address} is goal {rank}, and will be {'maximised' if maximize else 'minimised'}."
-    return marks.store(live, editor, news)
+    return storing.store(live, editor, news)
 
 
 def _allowance(live: Live, editor: Editor, rank: int, later: str) -> str:
@@ -41,15 +41,15 @@ def _allowance(live: Live, editor: Editor, rank: int, later: str) -> str:
 
 
 def trade_off(live: Live) -> str:
-    _, editor = marks.opened(live)
+    _, editor = storing.opened(live)
     require_two_goals(editor.declaration())
     most = alternatives.count(live, "How many answers should the curve have, at most?", POINTS, 20)
     return solving.solve(live, ALTERNATIVES, Options(trade_off=most))
 
 
 def clear(live: Live) -> str:
-    _, editor = marks.opened(live)
+    _, editor = storing.opened(live)
     if not (gone := editor.shown("goal")):
         return "The model has no later goals. Nothing was changed."
     editor.set_goals(())
-    return marks.store(live, editor, f"The later goals ({gone}) are removed.")
+    return storing.store(live, editor, f"The later goals ({gone}) are removed.")

@@ -3,7 +3,7 @@
 from sheetopt.api.editor import Editor
 from sheetopt.api.named_models import NamedModels
 from sheetopt.messages import SheetoptError
-from sheetopt.ui.ribbon import marks, short_list
+from sheetopt.ui.ribbon import short_list, storing
 from sheetopt.ui.ribbon.live import Live
 from sheetopt.workbook.additions import Additions
 
@@ -35,7 +35,7 @@ def delete(live: Live) -> str:
 
 
 def _opened(live: Live) -> tuple[Editor, NamedModels]:
-    _, editor = marks.opened(live)
+    _, editor = storing.opened(live)
     return editor, NamedModels(editor)
 
 
@@ -48,4 +48,4 @@ def _other(live: Live, models: NamedModels, question: str) -> str:
 
 def _done(live: Live, editor: Editor, changes: Additions, news: str) -> str:
     live.change_names(editor.book, changes)
-    return marks.report(live, editor.places.sheet, news, with_list=True)
+    return storing.report(live, editor.places.sheet, news, with_list=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sheetopt.api.checkup import sheets_with_models, try_guess
 from sheetopt.api.snapshot import SnapshotModel
 from sheetopt.messages import SheetoptError
-from sheetopt.ui.ribbon import marks
+from sheetopt.ui.ribbon import storing
 from sheetopt.ui.ribbon.live import Live
 from sheetopt.ui.ribbon.messages import review_text
 from sheetopt.ui.ribbon.snapshot import snapshot
@@ -27,4 +27,4 @@ def detect(live: Live) -> str:
     live.insist(f"{review_text(review)}\n\nThis is only a guess. {question}")
     live.change_names(before, names)
     news = "The guess is stored. Correct it with the marking buttons."
-    return marks.report(live, before.active_sheet, news)
+    return storing.report(live, before.active_sheet, news)

@@ -16,7 +16,7 @@ from sheetopt.workbook.formats.xls.references import COLUMNS, ROWS
 from sheetopt.workbook.values import Constant
 
 # Strings and shared formulas are stored once, so a small file can stand for a great deal of text.
-MAX_TEXT = 200_000_000
+_MOST_CHARACTERS = 200_000_000
 _BASE_WIDTH, _PADDING = 8, 0.71
 _ROW_HIDDEN, _ROW_SIZED = 0x20, 0x40
 _BY_ROW, _BOTH_INPUTS, _INPUT_DELETED = 0x04, 0x08, 0x30
@@ -38,8 +38,8 @@ class BookTables:
 
     def count_text(self, size: int) -> None:
         self.text_size += size
-        if self.text_size > MAX_TEXT:
-            excess = f"holds more than {MAX_TEXT:,} characters of text and formulas"
+        if self.text_size > _MOST_CHARACTERS:
+            excess = f"holds more than {_MOST_CHARACTERS:,} characters of text and formulas"
             raise too_large(self.title, excess)
 
 
