@@ -9,18 +9,21 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
+from importlib import import_module
+from typing import Any
 
 source: Callable[[], float] = time.monotonic  # replace it to run on another clock
 
 FIRST_REPORT = 1.0
 BETWEEN_REPORTS = 0.5
 LEAST_SECONDS = 1.0  # however short the limit, so that a small model is always read
+_AMPLE = 10.0  # seconds
 
 _check: ContextVar[Callable[[], None] | None] = ContextVar("check", default=None)
 _uncounted = 0.0
 _imports = 0  # under way, on any thread
 _held: float | None = None  # the time at which the clock stands until they have all ended
-_counting = 0  # solves under way that are `counting_imports`
 _lock = threading.RLock()
 
 
@@ -38,9 +41,6 @@ def importing() -> Iterator[None]:
     then run backwards.
     """
     global _uncounted, _imports, _held
-    if _counting:
-        yield
-        return
     with _lock:
         _held = began = source() - _uncounted if _held is None else _held
         _imports += 1
@@ -53,17 +53,22 @@ def importing() -> Iterator[None]:
                 _uncounted, _held = source() - began, None
 
 
-@contextmanager
-def counting_imports() -> Iterator[None]:
-    """For a solve that can spare the time, and whose engines would together overrun its limit."""
-    global _counting
-    with _lock:
-        _counting += 1
-    try:
-        yield
-    finally:
-        with _lock:
-            _counting -= 1
+@cache
+def library(name: str) -> Any:
+    """A module that is slow to import, for code that may never need it."""
+    with importing():
+        return import_module(name)
+
+
+def stopwatch(limit: float | None) -> Callable[[], float]:
+    """Gives the seconds since now. An ample limit pays for imports, which could overrun it."""
+    is_ample = limit is not None and limit >= _AMPLE
+
+    def read() -> float:
+        return source() if is_ample else now()
+
+    began = read()
+    return lambda: read() - began
 
 
 def checkpoint() -> None:
@@ -91,11 +96,11 @@ class Deadline:
     def __init__(self, limit: float | None, report: Callable[[], None] | None = None) -> None:
         """`report` is called now and then, and raises `KeyboardInterrupt` to stop."""
         self.limit = limit
-        self._report, self._began, self._next_report = report, now(), FIRST_REPORT
+        self._report, self._stopwatch, self._next_report = report, stopwatch(limit), FIRST_REPORT
 
     @property
     def seconds(self) -> float:
-        return now() - self._began
+        return self._stopwatch()
 
     @property
     def left(self) -> float:

@@ -17,15 +17,15 @@ axes element by element. The caller silences numpy's warnings and turns infiniti
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from sheetopt.model import intervals
-from sheetopt.model.facts import LARGEST_EXPONENT, Formula, Picker, each_of, of_one_number
+from sheetopt.model.facts import LARGEST_EXPONENT, Facts, Formula, Picker, each_of, of_one_number
 from sheetopt.model.intervals import EITHER, EVERYTHING, FALLS, NOT_NEGATIVE, RISES, Interval
-from sheetopt.model.model import OPAQUE, Floats
+from sheetopt.model.model import OPAQUE, Flags, Floats, Model
 from sheetopt.model.piecewise_operations import PIECEWISE, at_15_digits
 from sheetopt.model.special_operations import SPECIAL
 
@@ -34,6 +34,22 @@ _VERTICAL = 1e8
 
 def is_smooth(operation: str) -> bool:
     return operation != OPAQUE and OPERATIONS[operation].shape == "smooth"
+
+
+def degrees(model: Model, held: Flags) -> Iterator[float]:
+    """Of each column in turn, in the variables that are not `held`, while no piece changes."""
+    found: list[float] = (1.0 - held[: model.variable_count]).tolist()
+    yield from found
+    for _, operation, arguments in model.definitions:
+        inner = [max(map(found.__getitem__, each.terms), default=0.0) for each in arguments]
+        facts = OPERATIONS.get(operation) or Facts()
+        if operation == "multiply":
+            found.append(sum(inner))
+        elif operation == "linear" or facts.shape == "pieces":
+            found.append(max(inner[facts.heads :]))
+        else:
+            found.append(math.inf if facts.shape == "smooth" and any(inner) else 0.0)
+        yield found[-1]
 
 
 def calculate(operation: str, *arguments: float) -> float:

@@ -5,12 +5,11 @@ Each function takes the point first and then the shapes, and gives NaN outside i
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sheetopt.model.clock import importing
+from sheetopt.model.clock import library
 
 Numbers = Any  # arrays of one shape, as scipy returns them
 _Function = Callable[..., Numbers]
@@ -20,12 +19,8 @@ _TERMS = 24  # pairs in a continued fraction, which settles within a few so far 
 _STENCIL = ((-2, 1 / 12), (-1, -8 / 12), (1, 8 / 12), (2, -1 / 12))
 
 
-@cache
 def special() -> Any:
-    with importing():
-        import scipy.special
-
-    return scipy.special
+    return library("scipy.special")
 
 
 def _only(valid: Numbers, values: Numbers) -> Numbers:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sheetopt.model.clock import library
 from sheetopt.model.facts import Formula, Picker
 from sheetopt.model.model import Floats, Matrix, Model
 from sheetopt.model.operations import OPERATIONS, finite_slopes
@@ -21,11 +22,11 @@ Sparse = Any  # an array of scipy.sparse
 
 SHALLOW = 30  # levels, up to which sparse products can follow the chain
 _SHORT = 6
+_FEW_LINKS = 5000  # for which a longer series still costs less than factorising
 
 
 def as_sparse(rows: Matrix, width: int) -> Sparse:
-    from scipy.sparse import csr_array
-
+    csr_array = library("scipy.sparse").csr_array
     return csr_array((rows.values, rows.columns, rows.starts), (rows.height, width), copy=True)
 
 
@@ -87,17 +88,17 @@ class Slopes:
     @cached_property
     def _factors(self) -> Any:
         from scipy.sparse import csc_array
-        from scipy.sparse.linalg import splu
 
         starts, columns, values = self._kept(self._links.diagonal - self._entries)
         transposed = csc_array((values, columns, starts), (self._width, self._width))
+        splu = library("scipy.sparse.linalg").splu
         return splu(transposed, permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
 
     def _kept(self, entries: Floats) -> Matrix:
         return self._links.pattern._replace(values=entries).keep_entries(entries != 0)
 
     def _solve(self, right: Floats, *, backwards: bool) -> Floats:
-        if self._depth > _SHORT:
+        if self._depth > (SHALLOW if self._links.size < _FEW_LINKS else _SHORT):
             return np.asarray(self._factors.solve(right, "N" if backwards else "T"))
         links = copy(self._links.templates[backwards])  # far quicker than making an array
         links.data = self._entries

@@ -181,23 +181,14 @@ def test_an_answer_outlasts_one_ctrl_c(book, monkeypatch, owner, name):
     assert stored(sheetopt.solve(total(book, "=A1*{r}")).output)["C1"] == 20100
 
 
-def test_imports_take_none_of_the_time(fake):
-    deadline = clock.Deadline(10)
+@pytest.mark.parametrize(("limit", "left"), [(9, 5), (20, 13)])
+def test_imports_count_only_against_an_ample_limit(fake, limit, left):
+    deadline = clock.Deadline(limit)
     with clock.importing():
-        fake.seconds += 60
+        fake.seconds += 3
     fake.seconds += 4
 
-    assert deadline.left == pytest.approx(6)
-
-
-def test_under_an_ample_limit_imports_count(fake):
-    deadline = clock.Deadline(20)
-    with clock.counting_imports(), clock.importing():
-        fake.seconds += 3
-    with clock.importing():
-        fake.seconds += 5
-
-    assert deadline.left == pytest.approx(17)
+    assert deadline.left == pytest.approx(left)
 
 
 def test_imports_that_overlap_on_two_threads_never_move_the_clock(fake):

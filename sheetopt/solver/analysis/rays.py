@@ -1,7 +1,6 @@
 """The variables along which an unbounded model's objective improves for ever."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -131,7 +130,4 @@ def _effects(model: Model, ray: Floats) -> Matrix:
         if operation == "linear" and (found := total(arguments[0].terms)):
             effects[column] = found
     rows = model.rows.keep_entries(np.isin(model.rows.columns, list(effects)))
-    starts, columns, weights = (each.tolist() for each in rows)
-    return Matrix.from_rows(
-        [total(dict(zip(columns[a:b], weights[a:b], strict=True))) for a, b in pairwise(starts)]
-    )
+    return Matrix.from_rows(list(map(total, rows.row_terms())))

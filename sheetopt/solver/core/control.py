@@ -77,7 +77,7 @@ class SolveControl:
         self.out_of_memory = False  # which interrupts, so that the best answer so far is kept
         self.model = model
         self.settings = settings
-        self._began = clock.now()
+        self._stopwatch = clock.stopwatch(settings.time_limit)
         self._time_limit = math.inf if settings.time_limit is None else settings.time_limit
         self._aside_until: float | None = None
         self._finishing = False
@@ -91,7 +91,7 @@ class SolveControl:
 
     @property
     def seconds(self) -> float:
-        return clock.now() - self._began
+        return self._stopwatch()
 
     def objective(self, score: float) -> float:
         return float(self.model.offset + (-score if self.model.maximize else score)) + 0.0

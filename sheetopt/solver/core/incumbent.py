@@ -129,6 +129,8 @@ class Incumbent:
         )
 
     def is_settled(self) -> bool:
+        if not self._claims and self.model.cost.any():  # and the sheet need not be asked
+            return self.unbounded or bool(self.cause)
         proven = self.unbounded or self.infeasible_claims() or self.is_optimal()
         return bool(proven or self.cause) or self.is_within_gap()
 

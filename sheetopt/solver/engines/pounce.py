@@ -1,12 +1,17 @@
 """POUNCE, a port of Ipopt: an interior-point method for the local optimum of a smooth program."""
 
 import os
+import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from sheetopt.model.clock import importing
 from sheetopt.model.model import Floats
 from sheetopt.solver.core.options import EngineOption
 from sheetopt.solver.engines.engine import can_import
@@ -43,6 +48,7 @@ _NEARBY: Mapping[str, EngineOption] = {
 }
 _CONVERGED = (0, 1)
 _LOG_LEVEL = "RUST_LOG"
+_CORE = "pounce._pounce"
 
 
 class Program(Protocol):
@@ -61,16 +67,31 @@ class Program(Protocol):
     def hessian(self, z: Floats, weights: Floats) -> Floats: ...
 
 
-@cache
 def available() -> bool:
+    return _core() is not None
+
+
+@cache
+def _core() -> Any:
     """Its log goes to standard error, at a level that it reads once, as it is imported."""
     unset = _LOG_LEVEL not in os.environ
     os.environ.setdefault(_LOG_LEVEL, "off")
     try:
-        return can_import("pounce")
+        _load_core_alone()
+        return sys.modules[_CORE] if can_import(_CORE) else None
     finally:
         if unset:
             os.environ.pop(_LOG_LEVEL, None)
+
+
+def _load_core_alone() -> None:
+    """The package around it would load all of scipy.optimize, for fronts that we do not use."""
+    if _CORE in sys.modules or (package := find_spec("pounce")) is None:
+        return
+    if (spec := PathFinder.find_spec(_CORE, package.submodule_search_locations)) and spec.loader:
+        with suppress(ImportError, OSError), importing():  # the usual way may yet work
+            spec.loader.exec_module(core := module_from_spec(spec))
+            sys.modules[_CORE] = core
 
 
 def minimise(program: Program, nearby: bool) -> tuple[Floats, bool]:
@@ -78,11 +99,9 @@ def minimise(program: Program, nearby: bool) -> tuple[Floats, bool]:
 
     A run that is to stay `nearby` does not begin by moving well inside the limits.
     """
-    import pounce
-
     callbacks = _Callbacks(program)
     (lower, upper), (low, high) = program.bounds, program.limits
-    solver = pounce.Problem(len(lower), len(low), callbacks, lb=lower, ub=upper, cl=low, cu=high)
+    solver = _core().Problem(len(lower), len(low), callbacks, lb=lower, ub=upper, cl=low, cu=high)
     for name, value in {**_ALWAYS, **(_NEARBY if nearby else {})}.items():
         solver.add_option(name, value)
     z, facts = solver.solve(x0=program.start)

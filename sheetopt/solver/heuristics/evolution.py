@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sheetopt.model.clock import library
 from sheetopt.model.model import Floats
 from sheetopt.solver.heuristics.landscape import Landscape, Trial, best_of
 from sheetopt.solver.heuristics.projection import Repair
@@ -35,8 +36,6 @@ class _Genes:
 
 def evolve(land: Landscape, repair: Repair, random: np.random.Generator, effort: float) -> Trial:
     """One run of differential evolution, from a fresh population."""
-    from scipy.optimize import differential_evolution
-
     genes, end = _Genes(land), land.effort + effort
     affordable = effort / (40 * (land.tape.effort(1) - land.tape.effort(0)))
     size = int(max(12, min(30 + 8 * land.domain.count, 120, affordable)))
@@ -57,7 +56,7 @@ def evolve(land: Landscape, repair: Repair, random: np.random.Generator, effort:
         solved = land.aimless and best.feasible
         return solved or stale > _STALE_GENERATIONS or land.effort > end or land.should_stop()
 
-    differential_evolution(
+    library("scipy.optimize").differential_evolution(
         merits,
         genes.bounds,
         strategy=str(random.choice(["best1bin", "randtobest1bin"])),
@@ -75,8 +74,6 @@ def evolve(land: Landscape, repair: Repair, random: np.random.Generator, effort:
 
 def simplex(land: Landscape, repair: Repair, start: Trial) -> Trial:
     """Nelder-Mead on the continuous variables, which can follow a crease that stops gradients."""
-    from scipy.optimize import minimize
-
     free = land.domain.movable(start.values[np.newaxis])[0]
     if not 1 <= free.sum() <= _MOST_IN_SIMPLEX or land.should_stop():
         return start
@@ -97,5 +94,6 @@ def simplex(land: Landscape, repair: Repair, start: Trial) -> Trial:
 
     corners = 0.02 * np.eye(len(scales) + 1, len(scales), -1)
     options = {"initial_simplex": corners, "xatol": 1e-9, "adaptive": len(scales) > 2}
+    minimize = library("scipy.optimize").minimize
     minimize(merit, corners[0], method="Nelder-Mead", callback=check, options=options)
     return best

@@ -1,4 +1,4 @@
-"""Least squares, by MINPACK's Levenberg-Marquardt method with a bound held where it binds."""
+"""Least squares, by the Levenberg-Marquardt method with a bound held where it binds."""
 
 import math
 from collections import deque
@@ -9,11 +9,11 @@ import numpy as np
 from sheetopt.model.model import Flags, Floats
 from sheetopt.model.slopes import as_sparse
 from sheetopt.solver.heuristics.landscape import Landscape
+from sheetopt.solver.heuristics.marquardt import least_squares
 from sheetopt.solver.heuristics.squares import Residuals, linear_variables
 from sheetopt.solver.heuristics.subproblem import Halt, Subproblem, finite
 
 _MOST_WORK = 1e8  # residuals times variables squared, which a step costs
-_MINPACK = {"ftol": 1e-13, "xtol": 1e-13, "maxfev": 2000, "factor": 1.0, "full_output": True}
 _LEGS = 12
 _SLOW = 30  # steps, after which a run is probably creeping along a curved valley
 _WINDOW = 8  # steps over which progress is judged
@@ -122,10 +122,7 @@ class _Run:
 
     def _leg(self, start: Floats, moving: Flags, solved: Flags) -> Floats:
         """Those that are `solved` for at each point straighten the valley (variable projection)."""
-        from scipy.optimize import leastsq
-
         sub = self._sub
-        spare = max(int(moving.sum()) - len(self._slopes(start)), 0)  # it wants a row for each
 
         def placed(part: Floats) -> Floats:
             z = start.copy()
@@ -143,12 +140,9 @@ class _Run:
             if solved.any():
                 basis = np.linalg.qr(every[:, solved])[0]
                 found -= basis @ (basis.T @ found)
-            return np.pad(found, ((0, spare), (0, 0))) if spare else found
+            return found
 
-        def misses(part: Floats) -> Floats:
-            return np.append(self._misses(placed(part)), np.zeros(spare))
-
-        return placed(leastsq(misses, start[moving], Dfun=slopes, **_MINPACK)[0])
+        return placed(least_squares(lambda part: self._misses(placed(part)), slopes, start[moving]))
 
     def _misses(self, z: Floats) -> Floats:
         misses = self._fit.misses(self._sub.columns(z)) / self._unit

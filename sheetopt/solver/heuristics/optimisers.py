@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sheetopt.model.clock import library
 from sheetopt.model.model import Flags, Floats
 from sheetopt.solver.heuristics.subproblem import Subproblem, finite
 
@@ -10,7 +11,7 @@ _PENALTY_ROUNDS = 25
 
 
 def sequential_quadratic(sub: Subproblem) -> Floats:
-    from scipy.optimize import Bounds, minimize
+    scipy = library("scipy.optimize")
 
     def score(z: Floats) -> float:
         outputs = sub.outputs(z)
@@ -20,12 +21,12 @@ def sequential_quadratic(sub: Subproblem) -> Floats:
         sub.land.effort += 1e-9 * len(z) ** 2 * (2 * len(z) + len(sub.row_lower))
         return np.array(sub.jacobian(z)[0])
 
-    found: Floats = minimize(
+    found: Floats = scipy.minimize(
         score,
         sub.start,
         jac=gradient,
         method="SLSQP",
-        bounds=Bounds(sub.lower, sub.upper),
+        bounds=scipy.Bounds(sub.lower, sub.upper),
         constraints=_constraints(sub),
         options={"maxiter": 100 + 3 * len(sub.start), "ftol": 1e-13},
     ).x
@@ -54,11 +55,9 @@ def _constraints(sub: Subproblem) -> list[dict[str, object]]:
 
 
 def _independent(slopes: Floats, among: Flags) -> Flags:
-    from scipy.linalg import qr
-
     kept = np.zeros(len(among), bool)
     if among.any():
-        triangle, order = qr(slopes[among].T, mode="r", pivoting=True)
+        triangle, order = library("scipy.linalg").qr(slopes[among].T, mode="r", pivoting=True)
         rank = np.count_nonzero(np.abs(np.diag(triangle)) > 1e-10)
         kept[np.flatnonzero(among)[order[:rank]]] = True
     return kept
@@ -89,7 +88,7 @@ def _shifted_misses(sub: Subproblem, z: Floats, shifts: Floats) -> Floats:
 def _priced_minimum(
     sub: Subproblem, start: Floats, prices: Floats, penalty: float, accuracy: float
 ) -> Floats:
-    from scipy.optimize import Bounds, minimize
+    scipy = library("scipy.optimize")
 
     last = 0.0
 
@@ -103,16 +102,14 @@ def _priced_minimum(
         return value, sub.gradient(z, np.append(1.0, penalty * misses))
 
     options = {"maxiter": 500 if len(prices) else 5000, "ftol": 1e-15, "gtol": accuracy}
-    bounds = Bounds(sub.lower, sub.upper)
-    found: Floats = minimize(
+    bounds = scipy.Bounds(sub.lower, sub.upper)
+    found: Floats = scipy.minimize(
         priced, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
     ).x
     return found
 
 
 def least_violation(sub: Subproblem) -> Floats:
-    from scipy.optimize import least_squares
-
     equal = sub.row_lower == sub.row_upper
 
     def slopes(z: Floats) -> object:
@@ -120,17 +117,21 @@ def least_violation(sub: Subproblem) -> Floats:
         return (sub.sparse_jacobian(z) if sub.large else sub.jacobian(z))[1:] * counted
 
     try:
-        found: Floats = least_squares(
-            sub.misses,
-            sub.start,
-            slopes,
-            (sub.lower, sub.upper),
-            x_scale="jac",
-            ftol=1e-12,
-            xtol=1e-14,
-            gtol=1e-15,
-            max_nfev=100,
-        ).x
+        found: Floats = (
+            library("scipy.optimize")
+            .least_squares(
+                sub.misses,
+                sub.start,
+                slopes,
+                (sub.lower, sub.upper),
+                x_scale="jac",
+                ftol=1e-12,
+                xtol=1e-14,
+                gtol=1e-15,
+                max_nfev=100,
+            )
+            .x
+        )
     except (ValueError, np.linalg.LinAlgError):  # it steps off a bound, maybe into an error
         return sub.latest
     return found

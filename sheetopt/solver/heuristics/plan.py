@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from typing import Literal, cast
 
 import numpy as np
@@ -36,7 +35,6 @@ def find_points(
     method: Method = "auto",
     starts: Sequence[Floats] = (),
     effort: float = math.inf,
-    magnitude: float = 0.0,
     seed: int = 1,
     shared: Callable[[], Floats | None] = lambda: None,
     patient: bool = False,
@@ -45,20 +43,18 @@ def find_points(
     """Feasible values of the variables, each better than the last, until more is unlikely to help.
 
     `starts` are tried besides the model's own. A run that ends by itself, or because it has used
-    its `effort`, is repeatable. Random points reach out to `magnitude`, if the model's own numbers
-    are smaller. `shared` gives the best point that any method has. A `patient` search goes on for
-    as long as the model's size leaves any hope. Each kind of search `announce`s its name.
+    its `effort`, is repeatable. `shared` gives the best point that any method has. A `patient`
+    search goes on for as long as the model's size leaves any hope. Each kind of search `announce`s
+    its name.
     """
     annealing = role(model) if effort > _WORTH_COMPILING and method != "local" else "none"
-    end = clock.now() + seconds
-    _load_scipy("scipy.sparse" if annealing == "only" else "scipy.optimize")
+    spent = clock.stopwatch(seconds if patient else None)
     with _quiet():
         land: Landscape = Landscape(
-            model, lambda: land.effort > effort or clock.now() >= end or should_stop()
+            model, lambda: land.effort > effort or spent() >= seconds or should_stop()
         )
-    land.magnitude = max(land.magnitude, magnitude)
     effort = max(effort, _FEWEST_STEPS * land.tape.effort(model.variable_count + 1))
-    terms = Terms(annealing, end, patient, seed, shared, announce)
+    terms = Terms(annealing, lambda: seconds - spent(), patient, seed, shared, announce)
     points = _progress(land, method, [*starts, model.start], terms)
     while True:
         with _quiet():  # but not across the yield, where the caller's code runs
@@ -70,7 +66,6 @@ def find_points(
 
 def polish(model: Model, values: Floats, should_stop: Callable[[], bool]) -> Floats | None:
     """The local optimum of the continuous variables near `values`, or None if not feasible."""
-    _load_scipy()
     with _quiet():
         land = Landscape(model, should_stop)
         local = LocalSolver(land)
@@ -79,12 +74,6 @@ def polish(model: Model, values: Floats, should_stop: Callable[[], bool]) -> Flo
         found = local.sharpened(local.solve(mended, nearby=True))
         usable = land.domain.allows(found.values) and land.tolerable(found.values)
     return found.values + 0.0 if usable else None
-
-
-def _load_scipy(part: str = "scipy.optimize") -> None:
-    """Ahead of the methods that use it, so that their time is their own."""
-    with clock.importing():
-        import_module(part)
 
 
 @contextmanager
@@ -114,7 +103,8 @@ def _progress(
     if land.domain.empty:
         return
     local, best = LocalSolver(land), Trial(land.model.start, np.inf)
-    for trial in _trials(land, local, method, [_snapped(land, values) for values in starts], terms):
+    given = [_snapped(land, values) for values in {x.tobytes(): x for x in starts}.values()]
+    for trial in _trials(land, local, method, given, terms):
         if trial.beats(best) and land.domain.allows(trial.values):
             if land.absurd(trial):
                 break

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
     from sheetopt.solver.heuristics.annealing.schedule import Annealer
 
 _FIRST_SHARE = 0.5  # of the time
+_FOR_EVER = 1e9  # seconds
 _SMALL = 64  # bits of choices, up to which a proof often needs less time than the compiler
 _BRIEF = 0.3  # effort
 _preparing = threading.Lock()  # it is all Python, so two at once would each take twice as long
@@ -26,7 +26,7 @@ _preparing = threading.Lock()  # it is all Python, so two at once would each tak
 
 class Terms(NamedTuple):
     role: Role  # of annealing
-    end: float  # on the clock
+    seconds_left: Callable[[], float]
     patient: bool  # whether the user gave that time, and so means it to be used
     seed: int
     shared: Callable[[], Floats | None]  # the best point that any method has
@@ -42,11 +42,13 @@ def take_turns(
         given = [best]
     annealer = _annealer(land, random, terms) if terms.role in ("only", "first") else None
     if annealer and terms.role == "only":
-        yield from annealer.run(_head_start(land, best_of(*given)), terms.end, terms.patient)
+        yield from annealer.run(
+            _head_start(land, best_of(*given)), terms.seconds_left, terms.patient
+        )
         return
     if annealer:
-        end = (1 - _FIRST_SHARE) * clock.now() + _FIRST_SHARE * terms.end
-        yield from annealer.run(best_of(*given), end, patient=False)
+        reserve = (1 - _FIRST_SHARE) * min(terms.seconds_left(), _FOR_EVER)
+        yield from annealer.run(best_of(*given), lambda: terms.seconds_left() - reserve, False)
         given = [annealer.best]
     if land.should_stop():
         return
@@ -54,7 +56,7 @@ def take_turns(
     if terms.role == "last" and (terms.patient or not best.feasible):
         annealer = _annealer(land, random, terms)
     if annealer and (terms.patient or not best.feasible):
-        yield from annealer.run(best, terms.end, terms.patient)
+        yield from annealer.run(best, terms.seconds_left, terms.patient)
 
 
 def _in_numpy(
@@ -65,8 +67,6 @@ def _in_numpy(
     until: float = np.inf,
 ) -> Generator[Trial, None, Trial]:
     """Returns the best point, at the latest once the effort has passed `until`."""
-    with clock.importing():
-        import_module("scipy.optimize")
     terms.announce("derivative-free search")
     best = best_of(*given)
     for trial in Search(land, random).run(given):

@@ -202,9 +202,6 @@ def _extended(source: Formulation, problem: Problem, height: int) -> Formulation
     result.integer = problem.integer.tolist()
     result.whole = source.whole + [True] * (problem.width - source.width)
     result.rows = list(source.rows)
-    starts, columns, weights = (each.tolist() for each in problem.rows)
-    for row in range(height, problem.rows.height):
-        entries = slice(starts[row], starts[row + 1])
-        terms = dict(zip(columns[entries], weights[entries], strict=True))
+    for row, terms in enumerate(problem.rows.row_terms()[height:], height):
         result.rows.append(Row(terms, problem.row_lower[row], problem.row_upper[row]))
     return result

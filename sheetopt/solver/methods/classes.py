@@ -1,14 +1,18 @@
 """Finds a model's class from its definitions, without solving anything."""
 
-import math
 from typing import NamedTuple
 
-from sheetopt.model.facts import Facts
+import numpy as np
+
 from sheetopt.model.model import OPAQUE, Model
-from sheetopt.model.operations import OPERATIONS, is_smooth
-from sheetopt.solver.core.problem import FEW_VALUES, Problem
+from sheetopt.model.operations import degrees, is_smooth
+from sheetopt.solver.core.problem import FEW_VALUES, Contradiction, Problem
 from sheetopt.solver.presolve import products_to_hessian
 from sheetopt.solver.presolve.products_to_hessian import NotConvex
+
+_MANY_CURVES = 60
+# By operation and count of arguments that vary. A power of two such is a log, a product and an EXP.
+_CURVES = {("multiply", 1): 0, ("power", 2): 3}
 
 
 class Kind(NamedTuple):
@@ -72,17 +76,27 @@ def is_piecewise_linear(model: Model) -> bool:
     """A column with only a few values counts as a constant: it has degree 0."""
     few = model.integer & (model.upper - model.lower < FEW_VALUES)
     few[[column for members in model.permutations for column in members]] = True
-    degrees: list[float] = (1.0 - few).tolist()
+    return all(degree <= 1 for degree in degrees(model, few))
+
+
+def is_long_fit(model: Model) -> bool:
+    """Such as a curve through many rows, each of which would need its own branching in a proof."""
+    if model.integer[: model.variable_count].all():
+        return False
+    found, hard = list(degrees(model, model.integer)), []
     for column, operation, arguments in model.definitions:
-        found = [max((degrees[c] for c in each.terms), default=0.0) for each in arguments]
-        facts = OPERATIONS.get(operation) or Facts()
-        if operation == "multiply":
-            degree = sum(found)
-        elif operation == "linear" or facts.shape != "smooth":
-            degree = 0.0 if facts.shape == "steps" else max(found[facts.heads :])
-        else:
-            degree = math.inf if any(found) else 0.0
-        if degree > 1:
-            return False
-        degrees[column] = degree
-    return True
+        if found[column] > 2 and is_smooth(operation) and operation not in ("linear", "sqrt"):
+            varying = sum(any(found[c] for c in each.terms) for each in arguments)
+            hard += [arguments] * _CURVES.get((operation, varying), 1)
+    if len(hard) <= max(_MANY_CURVES, 5 * model.variable_count):
+        return False
+    if len(hard) > 5 * _MANY_CURVES:  # even if the sheet gives the variables limits
+        return True
+    from sheetopt.solver.reformulate.bounds import column_bounds
+
+    try:
+        lower, upper = column_bounds(model)
+    except Contradiction:
+        return False
+    used = [column for arguments in hard for each in arguments for column in each.terms]
+    return bool(np.isinf(upper - lower)[used].any())

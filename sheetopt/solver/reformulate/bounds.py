@@ -12,7 +12,7 @@ from sheetopt.model.operations import OPERATIONS, interval
 from sheetopt.solver.core.problem import Contradiction, Problem
 from sheetopt.solver.presolve import singletons_to_bounds
 from sheetopt.solver.presolve.big_m_to_tight_m import propagate
-from sheetopt.solver.reformulate.usage import span
+from sheetopt.solver.reformulate.usage import always_needed, span
 
 _ROUNDS = 8
 _Limit = tuple[dict[int, float], float]  # the terms add up to no more than the number
@@ -31,6 +31,11 @@ def with_set_bounds(model: Model) -> Problem:
     # Rows on defined columns must stay rows, since those columns get new bounds of their own.
     tight = singletons_to_bounds.apply(bounded).problem
     return replace(bounded, lower=tight.lower, upper=tight.upper)
+
+
+def column_bounds(model: Model) -> tuple[Floats, Floats]:
+    problem = with_set_bounds(model)
+    return implied_bounds(problem, always_needed(problem), lambda: None)
 
 
 def implied_bounds(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Definition, Model, needed_for
+from sheetopt.model.model import Affine, Definition, Floats, Model, needed_for
 from sheetopt.model.operations import OPERATIONS, interval
 from sheetopt.solver.core.checking import absolute_tolerances
 from sheetopt.solver.engines.cpsat.sums import Rational, Sum, combine, exact, fixed
@@ -17,6 +17,7 @@ COMPARISONS = ("at_most", "equal")
 # The value of each of these is always that of one of its arguments, but for its sign.
 PASSING = ("linear", "abs", "max", "min", "small", "if", "select", "table")
 _DEEPEST_SPLIT = 6
+_FAR = 1e11
 
 
 class Outline:
@@ -24,7 +25,9 @@ class Outline:
         """Raises `Contradiction` if the variables' own limits conflict."""
         self.model, self.check_time = model, check_time
         definitions = list(map(_settled, model.definitions))
-        problem = self.problem = replace(with_set_bounds(model), definitions=definitions)
+        problem = self.problem = replace(
+            with_set_bounds(_without_far_limits(model)), definitions=definitions
+        )
         count = model.variable_count
         self.needed = always_needed(problem)
         used = needed_for(np.flatnonzero(self.needed).tolist(), definitions)
@@ -154,6 +157,25 @@ class Outline:
         if None in lows.values() or sum(filter(None, lows.values())) != -form.constant:
             return None
         return [Sum({c: form.terms[c]}, -(low or 0), form.error) for c, low in lows.items()]
+
+
+def _without_far_limits(model: Model) -> Model:
+    """Such as 1E+20 for "no limit", which has too many digits for a program.
+
+    To drop a limit leaves every bound valid, and each point is checked against the model itself.
+    """
+
+    def opened(lower: Floats, upper: Floats, far: Floats | float) -> tuple[Floats, Floats]:
+        wide = upper - lower >= far
+        return (
+            np.where(wide & (lower <= -far), -np.inf, lower),
+            np.where(wide & (upper >= far), np.inf, upper),
+        )
+
+    units = model.rows.largest_in_rows(np.abs(model.rows.values), 1.0)
+    lower, upper = opened(model.lower, model.upper, _FAR)
+    row_lower, row_upper = opened(model.row_lower, model.row_upper, _FAR * units)
+    return replace(model, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
 
 
 def has_error(arguments: tuple[Affine, ...]) -> bool:

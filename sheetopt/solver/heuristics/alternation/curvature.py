@@ -4,35 +4,18 @@ It is exact for a quadratic. Where the products only feed MIN or a root, it is n
 model, so its lowest point is progress: that is Lloyd's method for clusters, and Weiszfeld's.
 """
 
-import math
-
 import numpy as np
 
 from sheetopt.model.model import Floats, Matrix, Model
-from sheetopt.model.operations import OPERATIONS
+from sheetopt.model.operations import degrees
 from sheetopt.model.slopes import Slopes, as_sparse
-
-
-def degrees(model: Model) -> Floats:
-    """Of each column, in the continuous variables, while the pieces in force stay so."""
-    found: list[float] = (1.0 - model.integer).tolist()
-    for column, operation, arguments in model.definitions:
-        inner = [max(map(found.__getitem__, each.terms), default=0.0) for each in arguments]
-        shape = OPERATIONS[operation].shape
-        if operation == "multiply":
-            found[column] = sum(inner)
-        elif operation == "linear" or shape == "pieces":
-            found[column] = max(inner)
-        else:
-            found[column] = math.inf if shape == "smooth" and any(inner) else 0.0
-    return np.array(found)
 
 
 class Products:
     """Those of two linear factors."""
 
     def __init__(self, model: Model) -> None:
-        self.degrees = degrees(model)
+        self.degrees = np.fromiter(degrees(model, model.integer), float)
         products = [
             each
             for each in model.definitions

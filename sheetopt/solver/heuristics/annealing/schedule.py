@@ -55,8 +55,8 @@ class Annealer:
         self._rounds = 0
         self._hottest = self._hot = math.nan
 
-    def run(self, start: Trial, end: float, patient: bool) -> Iterator[Trial]:
-        """The last round is timed to finish by `end`. Until then the clock changes nothing."""
+    def run(self, start: Trial, left: Callable[[], float], patient: bool) -> Iterator[Trial]:
+        """The last round is timed to the seconds `left`. Until then the clock changes nothing."""
         land, walk, size = self._land, self._walk, bits(self._land.domain)
         yield self._adopt(self._judged(start.values))
         if not self._rounds:
@@ -68,9 +68,9 @@ class Annealer:
             if (values := self._shared()) is not None:
                 self._adopt(self._judged(values))
             before, began, done = self.best, clock.now(), walk.work
-            last = end - began < 2.2 * self._work * pace
+            last = left() < 2.2 * self._work * pace
             found = before
-            for found in self._round(fresh and not last, end if last else None):
+            for found in self._round(fresh and not last, left if last else None):
                 yield self._adopt(found)
             pace = (clock.now() - began) / max(walk.work - done, 1)
             repeated = found.feasible and not before.beats(found, 1e-7)
@@ -120,11 +120,11 @@ class Annealer:
         typical = float(np.median([each for each in changes if each > 0] or [1.0]))
         self._hottest, self._hot, walk.row_weight[:] = typical, typical / 10, 3 * typical
 
-    def _round(self, fresh: bool, end: float | None) -> Iterator[Trial]:
+    def _round(self, fresh: bool, left: Callable[[], float] | None) -> Iterator[Trial]:
         """Yields, at every stage, the best point that this round has found."""
         land, walk = self._land, self._walk
         self._stand_on(self._setup.random_point() if fresh else self.best.values)
-        first = _HOT if fresh or end or self._rounds % 2 else _WARM
+        first = _HOT if fresh or left or self._rounds % 2 else _WARM
         walk.temperature = self._hot * (first / _HOT) ** _SLOPE
         walk.guidance = _GUIDANCE[self._rounds % len(_GUIDANCE)]
         walk.best_score = self._best_score()
@@ -137,8 +137,8 @@ class Annealer:
                 found = best_of(found, self._judged(walk.best))
             yield found
             before, progress = progress, (walk.work - done) / self._work
-            if end is not None:
-                progress = (clock.now() - began) / max(end - began - _SPARE, 1e-3)
+            if left:
+                progress = (spent := clock.now() - began) / max(spent + left() - _SPARE, 1e-3)
             if before < _SETTLED_IN <= progress:
                 self._hot = min(walk.temperature * (_HOT / share) ** _SLOPE, self._hottest)
                 walk.best_score = math.inf

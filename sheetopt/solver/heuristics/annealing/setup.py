@@ -9,7 +9,6 @@ from sheetopt.model.model import Affine, Flags, Floats, Indices
 from sheetopt.solver.heuristics.annealing import moves
 from sheetopt.solver.heuristics.annealing.guides import Guides, Level, Row
 from sheetopt.solver.heuristics.annealing.moves import ANYWHERE, FRIEND, NEAR, RELATIVE
-from sheetopt.solver.heuristics.annealing.pairs import Pairs
 from sheetopt.solver.heuristics.annealing.suitability import choices
 from sheetopt.solver.heuristics.annealing.walk import Walk
 from sheetopt.solver.heuristics.annealing.wiring import Tabulation, Wiring
@@ -150,8 +149,7 @@ class Setup:
             rows += guides.all_different(members.tolist())
         units += [1.0] * (len(rows) - len(units))
 
-        pairs = Pairs(guides.definitions, tabulation)
-        wiring = Wiring(tabulation, *pairs.restated([row.form for row in rows]))
+        wiring = Wiring(tabulation, guides.definitions, [row.form for row in rows])
         wiring.fill(walk)
         self.levels: dict[int, Level] = {wiring.node(each.column): each for each in guides.levels}
         by_node = np.zeros((5, walk.nodes))

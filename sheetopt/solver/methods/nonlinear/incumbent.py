@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from sheetopt.model.model import Floats, Model
+from sheetopt.model.operations import is_smooth
 from sheetopt.model.tape import Tape
 from sheetopt.solver.core.checking import Checker, Point
 from sheetopt.solver.core.cleaning import clean
@@ -43,6 +44,7 @@ class NonlinearIncumbent(Incumbent):
         count = model.variable_count
         self._lower, self._upper = self.problem.lower[:count], self.problem.upper[:count]
         self.ranges = self._upper - self._lower  # whoever knows narrower ones may set them
+        self._is_smooth = all(is_smooth(each.operation) for each in model.definitions)
         self._unconfirmed: list[Point] = []
         self._sizes: tuple[Point | None, Floats] | None = None
         super().__init__(model, control, Checker(model, self._evaluate))
@@ -205,6 +207,8 @@ class NonlinearIncumbent(Incumbent):
 
     def _keep(self, point: Point) -> bool:
         """It goes by the sheet's figure. True if that figure is ours."""
+        if self._is_smooth and self._best and point.score > self._best.score + _rounding(point):
+            return True  # with no edge for rounding to tip, the sheet would not think better of it
         score = self._on_sheet(point) if self._keeps_rules(point.values) else None
         if score is not None and (self._best is None or score < self._best.score):
             self._best = point._replace(score=score)

@@ -15,7 +15,6 @@ from sheetopt.solver.core.problem import Exchange, Outcome, Problem
 from sheetopt.solver.core.tolerance import has_fine_rows
 from sheetopt.solver.engines.engine import Engine, GlobalProblem
 from sheetopt.solver.methods import table
-from sheetopt.solver.methods.enumeration import least_score
 from sheetopt.solver.methods.nonlinear import ratios
 from sheetopt.solver.methods.nonlinear.incumbent import PROVEN_GAP, NonlinearIncumbent
 from sheetopt.solver.methods.nonlinear.pieces import Piece
@@ -46,26 +45,17 @@ class Prover:
         source: Formulation,
         incumbent: NonlinearIncumbent,
         control: SolveControl,
-        engine: Engine | None,
+        engine: Engine,
         branching: "BranchingControl | None",
     ) -> None:
-        """With no engine, all that it can do is to try every answer."""
         self._source, self._incumbent, self._control = source, incumbent, control
         self._model, self._branching = incumbent.model, branching
-        self._as_plain = engine is not None and GlobalProblem not in engine.forms
-        self._engine = engine
-        self.enumerated = self.searched = False
+        self._as_plain = GlobalProblem not in engine.forms
+        self._engine: Engine | None = engine
+        self.searched = False
         self._overtaken = False  # whether another method has found a far better point meanwhile
 
     def run(self) -> None:
-        if not self._as_plain and not self._has_ordinary_numbers():
-            self._enumerate()
-        if self._engine:
-            self._search()
-        if self._goes_on():
-            self._enumerate()
-
-    def _search(self) -> None:
         if ratios.is_ratio(self._model, self._source):
             with self._control.allowing(self._control.seconds_left() / 2):
                 while self._goes_on() and self._prove_ratio():
@@ -76,18 +66,13 @@ class Prover:
             if not self._goes_on() or not self._round():
                 return
 
-    def _has_ordinary_numbers(self) -> bool:
+    def may_be_misled(self) -> bool:
+        """By extreme numbers. A plain solve has checks of its own for those."""
+        if self._as_plain:
+            return False
         problem = as_problem(self._source, self._source.rows)
         weights = np.abs(problem.cost[problem.cost != 0])
-        return is_ordinary(problem) and bool(np.all((weights >= 1e-3) & (weights <= 1e4)))
-
-    def _enumerate(self) -> None:
-        """Where that is quick, it settles what an engine could not."""
-        lower, upper = np.array(self._source.lower), np.array(self._source.upper)
-        least = least_score(self._model, lower, upper, self._incumbent.accept, self._control)
-        if least is not None:
-            self.enumerated = True
-            self._incumbent.claim(Claim(least, safe=True))
+        return not is_ordinary(problem) or bool(np.any((weights < 1e-3) | (weights > 1e4)))
 
     def _goes_on(self) -> bool:
         return not self._control.should_stop() and not self._incumbent.is_settled()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheetopt.model.model import OPAQUE, Affine, Floats
+from sheetopt.model.model import OPAQUE, Affine, Floats, needed_for
 from sheetopt.solver.core.problem import Problem
 
 _MOST_TERMS = 50_000
@@ -43,7 +43,11 @@ def grows_for_ever(
     arguments = (argument for each in problem.definitions for argument in each.arguments)
     terms = len(problem.rows.values) + problem.width + sum(len(each.terms) for each in arguments)
     ways = zip(range(_MOST_TERMS // terms), _directions(problem, columns[:count]), strict=False)
-    return any(_is_ray(problem, columns, way, should_stop) for _, way in ways if not should_stop())
+    outputs = [*np.flatnonzero(problem.cost).tolist(), *problem.rows.columns.tolist()]
+    needed = needed_for(outputs, problem.definitions)
+    return any(
+        _is_ray(problem, needed, columns, way, should_stop) for _, way in ways if not should_stop()
+    )
 
 
 def _directions(problem: Problem, values: Floats) -> Iterator[Floats]:
@@ -60,7 +64,11 @@ def _directions(problem: Problem, values: Floats) -> Iterator[Floats]:
 
 
 def _is_ray(
-    problem: Problem, columns: Floats, direction: Floats, should_stop: Callable[[], bool]
+    problem: Problem,
+    needed: set[int],
+    columns: Floats,
+    direction: Floats,
+    should_stop: Callable[[], bool],
 ) -> bool:
     steps = zip(columns, direction, strict=False)
     courses = [_Course(_trimmed([Fraction(value), Fraction(step)])) for value, step in steps]
@@ -69,7 +77,7 @@ def _is_ray(
             return False
         parts = [_sum(each, courses) for each in arguments]
         courses.append(_apply(operation, parts, float(columns[column])))
-        if problem.cost[column] and courses[-1].trend is None:  # as a fit's first term is
+        if courses[-1] is _UNKNOWN and column in needed:  # as a fit's first term is
             return False
     cost = {column: problem.cost[column] for column in np.flatnonzero(problem.cost).tolist()}
     if _sum(Affine(cost, 0.0), courses).trend != -1:

@@ -17,17 +17,17 @@ from sheetopt.model.intervals import Interval
 from sheetopt.model.model import Affine, Floats, Model
 from sheetopt.solver.core.control import SideControl, SolveControl, default_seconds
 from sheetopt.solver.core.incumbent import Claim
-from sheetopt.solver.core.problem import Contradiction, Problem
+from sheetopt.solver.core.problem import Contradiction
 from sheetopt.solver.core.solution import Reason, Solution
 from sheetopt.solver.methods import table
 from sheetopt.solver.methods.classes import classify
 from sheetopt.solver.methods.nonlinear import strategy
 from sheetopt.solver.methods.nonlinear.incumbent import NonlinearIncumbent
 from sheetopt.solver.reformulate import present_values
-from sheetopt.solver.reformulate.bounds import implied_bounds
+from sheetopt.solver.reformulate.bounds import column_bounds
 from sheetopt.solver.reformulate.forms import value_at
 from sheetopt.solver.reformulate.present_values import Condition, Limit, Rate, changes_sign_once
-from sheetopt.solver.reformulate.usage import always_needed, span
+from sheetopt.solver.reformulate.usage import span
 
 Solve = Callable[[Model, SolveControl], Solution]
 
@@ -94,8 +94,7 @@ class _Returns:
 
     @cached_property
     def _bounds(self) -> tuple[Floats, Floats]:
-        problem = Problem.from_model(self._model)
-        return implied_bounds(problem, always_needed(problem), lambda: None)
+        return column_bounds(self._model)
 
     def _span(self, form: Affine) -> Interval:
         return span(form, *self._bounds)
@@ -145,8 +144,8 @@ class _Returns:
             incumbent.claim(Claim(math.inf))
         elif solution.objective is not None and solution.values is not None:
             score = (solution.objective - self._model.offset) * (-1 if self._model.maximize else 1)
-            if solution.gap is not None and (solution.objective or not solution.gap):
-                incumbent.claim(Claim(score - solution.gap * abs(solution.objective)))
+            # Its gap may rest on a bound that is not to be trusted, but its room does not.
+            incumbent.claim(Claim(score - (0 if solution.status == "optimal" else solution.room)))
             if incumbent.reaches(score):
                 self._reason = solution.reason or self._reason
                 return True

@@ -1,7 +1,7 @@
 """Chooses the searches for good points and the searches for a proof, and the order of them."""
 
 import math
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sheetopt.messages import counted, say
-from sheetopt.model.clock import OutOfTime, counting_imports
+from sheetopt.model.clock import OutOfTime
 from sheetopt.model.model import Floats, Model
 from sheetopt.model.operations import is_smooth
 from sheetopt.solver.core.control import SolveControl, default_seconds
@@ -18,7 +18,7 @@ from sheetopt.solver.core.problem import Contradiction, Problem
 from sheetopt.solver.core.solution import BY_LIMITS, OUT_OF_TIME, Reason, Solution
 from sheetopt.solver.engines.engine import Engine, GlobalProblem, ModelProblem, Objection
 from sheetopt.solver.methods import table
-from sheetopt.solver.methods.classes import is_piecewise_linear
+from sheetopt.solver.methods.classes import is_long_fit, is_piecewise_linear
 from sheetopt.solver.methods.enumeration import least_score
 from sheetopt.solver.methods.nonlinear.incumbent import NonlinearIncumbent
 from sheetopt.solver.methods.nonlinear.proofs import Prover
@@ -33,12 +33,10 @@ if TYPE_CHECKING:
     from sheetopt.solver.methods.branching import BranchingControl
 
 _HEAD_START = 1.0  # seconds in which most proofs end, with no search loaded and no race for ties
-_HOPELESS = 60  # curves other than products, when a variable in them has no bounds
 _QUICKLY_REWRITTEN = 1000  # definitions
 _FEW_CHOICES = 40  # whole numbers, for which a good point takes only a moment
 _MOMENT = 0.1  # seconds
 _SEARCHES = "searches"
-_AMPLE = 10.0  # seconds, of which loading the engines takes only a small part
 _RAY_SHARE = 0.05  # of the time that is left
 
 
@@ -46,8 +44,7 @@ def solve(
     model: Model, control: SolveControl, name: str, branching: "BranchingControl | None" = None
 ) -> Solution:
     control.limit_by_default(default_seconds(model))
-    ample = control.settings.time_limit is not None and control.seconds_left() >= _AMPLE
-    with np.errstate(all="ignore"), counting_imports() if ample else nullcontext():
+    with np.errstate(all="ignore"):
         return _Strategy(without_decided_tests(model), control, branching).run(name)
 
 
@@ -59,6 +56,7 @@ class _Strategy:
         self._asked = table.asked_for(control)
         self._incumbent = NonlinearIncumbent(model, control)
         self._choices = _has_choices(model)
+        self._is_long_fit = not self._asked and is_long_fit(model)
         self._race = Race(control, self._incumbent, self._goes_on, self._patience())
         self._methods: list[str] = []  # of the steps that ran, in order
         self._searches: list[str] = []  # the kinds that `_SEARCHES` there stands for
@@ -98,7 +96,7 @@ class _Strategy:
 
     def _wait_for_point(self, left: float) -> float:
         """A good point gives the global search its scales. Local solves settle quickly."""
-        if not self._choices or _is_long_fit(self._model):
+        if not self._choices or self._is_long_fit:
             return 0.4 * left
         count = self._model.variable_count
         few = count <= _FEW_CHOICES and self._model.integer[:count].all()
@@ -144,43 +142,46 @@ class _Strategy:
         return None
 
     def _prove_rewrite(self, control: SolveControl) -> None:
-        model, incumbent = self._model, self._incumbent
         if self._race.is_searching:
             self._look_for_ray(control)
-        if not self._asked and _is_long_fit(model) and not self._may_be_extreme_case():
+        if self._is_long_fit:
+            if self._may_be_extreme_case():
+                self._rewritten(control)
             say("With so many curves for each variable, a proof is not attempted.")
             return
-        if (formulation := self._rewritten(control)) is None:
-            self._try_every_answer(control)
-        if formulation is None or not self._goes_on():
-            return
-        if not self._asked and _is_hopeless(formulation, model.variable_count):
-            say("With so many curves for each variable, a proof is not attempted.")
-            return
+        if (formulation := self._rewritten(control)) is not None and self._goes_on():
+            self._search_rewrite(formulation, control)
+        self._try_every_answer(control)
+        self._look_for_ray(control)
+
+    def _search_rewrite(self, formulation: Formulation, control: SolveControl) -> None:
+        incumbent = self._incumbent
         engine = self._first(table.provers(control, Problem, GlobalProblem), formulation)
-        self._proof_tried |= bool(engine)
+        if engine is None:
+            return
+        self._proof_tried = True
+        prover = Prover(formulation, incumbent, control, engine, self._branching)
+        if prover.may_be_misled():
+            self._try_every_answer(control)
         brief = formulation.curves and not any(formulation.integer)
         with control.allowing((brief and control.settings.proof_seconds) or math.inf):
-            prover = Prover(formulation, incumbent, control, engine, self._branching)
             prover.run()
             self._out_of_time |= control.seconds_left() < 0.05
         kind = "an integer" if any(formulation.integer) else "a linear"
         how = "global search" if formulation.curves else f"exact rewrite as {kind} model"
         if formulation.curves and (incumbent.is_optimal() or incumbent.infeasible_claims()):
             how = "global proof"
-        self._methods += [f"{how} ({engine.title})"] if engine and prover.searched else []
-        self._methods += ["trying every answer"] * prover.enumerated
-        self._look_for_ray(control)
+        self._methods += [f"{how} ({engine.title})"] * prover.searched
 
     def _try_every_answer(self, control: SolveControl) -> None:
-        """A few whole numbers need no rewrite, whatever functions they pass through."""
+        """Where that is quick, it needs no rewrite, and settles what an engine could not."""
         model, incumbent = self._model, self._incumbent
-        if not model.integer.any() or not self._goes_on():
+        if not self._goes_on():
             return
         with suppress(Contradiction):
-            box = with_set_bounds(model)
-            least = least_score(model, box.lower, box.upper, incumbent.accept, control)
-            if least is not None:
+            box = self._rewritten(control) or with_set_bounds(model)
+            lower, upper = np.array(box.lower), np.array(box.upper)
+            if (least := least_score(model, lower, upper, incumbent.accept, control)) is not None:
                 incumbent.claim(Claim(least, safe=True))
                 self._methods.append("trying every answer")
 
@@ -222,6 +223,8 @@ class _Strategy:
     def _goes_on(self) -> bool:
         if self._control.should_stop() or self._incumbent.is_settled():
             return False
+        if not self._is_good_enough(self._incumbent.lead_score):
+            return True
         best = self._incumbent.best()
         return best is None or not self._is_good_enough(best.score)
 
@@ -339,23 +342,3 @@ class _Strategy:
 def _has_choices(model: Model) -> bool:
     smooth = all(is_smooth(each.operation) for each in model.definitions)
     return bool(model.integer.any() or model.ordered_sets) or not smooth
-
-
-def _is_long_fit(model: Model) -> bool:
-    """`_is_hopeless` for sure, without the cost of a rewrite."""
-    curves = (each.operation for each in model.definitions if is_smooth(each.operation))
-    hard = sum(operation not in ("linear", "multiply", "sqrt") for operation in curves)
-    return not model.integer.any() and hard > 5 * max(_HOPELESS, model.variable_count)
-
-
-def _is_hopeless(formulation: Formulation, variable_count: int) -> bool:
-    """Such as a curve fitted to many rows: without bounds, each term needs its own branching."""
-    hard = [
-        curve
-        for curve in formulation.curves.values()
-        if curve.operation not in ("multiply", "norm")
-        or any(c in formulation.curves for each in curve.arguments for c in each.terms)
-    ]
-    endless = any(math.isinf(each.high - each.low) for curve in hard for each in curve.arguments)
-    # A few variables under a great many terms are a fit, even if the sheet gives them limits.
-    return len(hard) > _HOPELESS * (1 if endless else 5) and len(hard) > 5 * variable_count

@@ -1,6 +1,7 @@
 """Tasks that must not overlap, in many spellings, against trying every order."""
 
 import math
+from dataclasses import replace
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -127,6 +128,18 @@ def test_every_spelling_is_two_machines_and_is_proven(clash):
         assert CpSat().strength(model) == "first"
         assert written(model).cliques.machines == 2
         assert_proves(model, shop.optimum(makespan))
+
+
+@pytest.mark.parametrize("far", [1e12, 1e20])
+def test_a_huge_limit_is_as_good_as_none(far):
+    model = (shop := Shop(3, 0.01)).model(overlap, last=far)
+    upper = np.where(np.arange(len(model.cost)) < 6, far, INF)
+    assert_proves(replace(model, upper=upper), shop.optimum())
+
+
+def test_a_huge_limit_that_binds_gives_no_false_bound():
+    model = build([-1, 1], [at_least([1, 1], 3)], upper=[1e12, 5], integer=True)
+    assert claims(model, None)[1] <= -1e12
 
 
 @pytest.mark.parametrize("name", NEVER_NEGATIVE)

@@ -154,15 +154,3 @@ def test_a_sum_by_group_costs_no_more_with_more_groups():
         return walk.work - before
 
     assert work_of_a_change(60) == work_of_a_change(6)
-
-
-def test_masks_on_a_table_become_one_lookup():
-    a, b = unknowns = variables(2)
-    numbers = np.random.default_rng(0).normal(size=(5, 4))
-    cells = (numbers[i, j] * op("equal", a, i + 3) * op("equal", b, j) for i, j in np.ndindex(5, 4))
-    score = sum(cells) + 2 * a * (1 - op("at_most", b, 1))
-    walk, _ = prepared(model(unknowns, score, lower=[3, 0], upper=[7, 3], integer=True))
-    assert walk.nodes < 10
-    for i, j in np.ndindex(5, 4):
-        expected = numbers[i, j] + 2 * (i + 3) * (j > 1)
-        assert outputs_at(walk, [i + 3, j])[0] == pytest.approx(expected)
