@@ -21,6 +21,7 @@ from sheetopt.workbook.formula.functions.registry import JOINED_CRITERION
 from sheetopt.workbook.formula.names import find_name, is_known, name_called, takes
 from sheetopt.workbook.formula.operator_code import chain_code, range_code, unary_code
 from sheetopt.workbook.formula.parser import parse
+from sheetopt.workbook.formula.running_arrays import by_parts
 from sheetopt.workbook.formula.scalars import Scalar
 from sheetopt.workbook.formula.syntax import Call, Chain, Node, Reference
 from sheetopt.workbook.values import Error
@@ -271,7 +272,8 @@ class Compiler:
         match node:
             case Call("INDIRECT", (Chain(("&", *_)) as text, *_)):
                 arguments[0] = self._chain(text, array, address=True)
-        return with_shortcut(self, node, array, call_code(function, kinds, arguments, array))
+        code = by_parts(self, node, array, call_code(function, kinds, arguments, array))
+        return with_shortcut(self, node, array, code)
 
 
 def _with_plain_branches(call: Call) -> Call:

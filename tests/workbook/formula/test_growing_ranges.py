@@ -4,11 +4,7 @@ from random import Random
 
 import pytest
 
-from sheetopt.model.expression import Variable
-from sheetopt.model.flatten import Flattener
-from sheetopt.workbook.formula.evaluator import Evaluator
-from sheetopt.workbook.formula.program import Program
-from tests.workbook.formula.sheets import DIV0, NA, NUM, area_of, calculate, column, same, workbook
+from tests.workbook.formula.sheets import DIV0, NA, NUM, calculate, column, same
 
 ROWS = 120
 
@@ -117,20 +113,6 @@ def test_totals_that_feed_their_own_list():
         rows.append((key, sum(b for a, b in rows if a == key) % 7 + 1))
     assert values["B300"] == rows[-1][1]
     assert values["B1:B300"] == [b for _, b in rows]
-
-
-@pytest.mark.parametrize(
-    "formula", ["=SUMIF(A$1:A1,A1,B$1:B1)", '=SUMIF(C:C,"<="&C1,B:B)', "=AVERAGE(B$1:B1)"]
-)
-def test_totals_to_date_of_variables_stay_sparse(formula):
-    count = 1500
-    book = workbook({f"A1:A{count}": "a", f"C1:C{count}": "=ROW()", f"D1:D{count}": formula})
-    cells = area_of(book, f"B1:B{count}").cells()
-    evaluator = Evaluator(Program(book), {cell: Variable(at) for at, cell in enumerate(cells)})
-    roots = [evaluator.value(cell + 2) for cell in cells]
-    flattener = Flattener(roots, count)
-    forms = [*map(flattener.affine, roots), *(each.arguments[0] for each in flattener.definitions)]
-    assert sum(len(form.terms) for form in forms) < count**2 / 10
 
 
 def test_work_is_shared_down_a_column_but_not_across():

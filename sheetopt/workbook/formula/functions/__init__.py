@@ -9,8 +9,8 @@ from sheetopt.workbook.formula.functions.registry import FUNCTIONS, Function
 # Imported only as far as needed, the commonest first: most models use nothing but sums.
 _FAMILIES = (
     "sums maths statistics conditional ranges lookup offsets logic rounding order finance "
-    "distributions text dates sorting mapping grouping formats returns shapes regression moments "
-    "samples periods analytic special matrices splitting depreciation bonds distinct aggregate "
+    "distributions text dates aggregate sorting mapping grouping formats returns shapes regression "
+    "moments samples periods analytic special matrices splitting depreciation bonds distinct "
     "database library significance complex_numbers odd_coupons numerals information patterns web"
 )
 _RANDOM = ("RAND", "RANDBETWEEN", "RANDARRAY")

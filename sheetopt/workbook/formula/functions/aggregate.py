@@ -1,19 +1,19 @@
-"""AGGREGATE: one of 19 functions, leaving out errors, hidden rows or other totals on request."""
+"""SUBTOTAL and AGGREGATE: other functions, leaving out hidden rows, other totals or errors."""
 
-from collections.abc import Iterator
-from typing import cast
+from collections.abc import Sequence
+from typing import Any, NamedTuple, cast
 
 from sheetopt.model.expression import Linear, Logical, Number, Operation
 from sheetopt.workbook.address import Area
-from sheetopt.workbook.formula import error_tests
-from sheetopt.workbook.formula.arrays import Areas, Array, Filtered, Value
+from sheetopt.workbook.book import Formula
+from sheetopt.workbook.formula import error_tests, syntax
+from sheetopt.workbook.formula.arrays import Areas, Array, Sparse, Value
 from sheetopt.workbook.formula.broadcast import elementwise
 from sheetopt.workbook.formula.context import Context
 from sheetopt.workbook.formula.error_tests import ANY_ERROR
 from sheetopt.workbook.formula.faults import require
-from sheetopt.workbook.formula.functions.collect import notice_text_in, require_range
+from sheetopt.workbook.formula.functions.collect import require_range
 from sheetopt.workbook.formula.functions.registry import function
-from sheetopt.workbook.formula.functions.statistics import cells_totalled
 from sheetopt.workbook.formula.functions.subsets import statistic, with_blanks
 from sheetopt.workbook.formula.references import areas_in, contents
 from sheetopt.workbook.formula.scalars import Choice, Scalar, caught, choose, to_number
@@ -25,47 +25,82 @@ _STATISTICS = (
 )
 _FIRST_WITH_K = 14
 _NO_HIDDEN, _NO_ERRORS, _WITH_TOTALS = 1, 2, 4  # the bits of the options
-_TOTALS = ("SUBTOTAL", "AGGREGATE")
+
+
+class _View(NamedTuple):
+    """A context in which the cells that are left out are blank."""
+
+    context: Context
+    totals: tuple[str, ...]  # leaves out the formulas that call these
+    no_hidden: bool
+    no_filtered: bool = False
+    no_errors: bool = False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.context, name)
+
+    @property
+    def memo(self) -> Any:
+        return self.context.memo.setdefault((_View, self), {})
+
+    def read(self, area: Area) -> Array:
+        return self.context.read(area).derived(_seen_in, self)
+
+
+def _seen_in(array: Array, view: _View) -> Array:
+    context, area = view.context, cast(Area, array.area)
+    grid = context.book.sheets[area.sheet].grid
+    hidden = grid.hidden_rows if view.no_hidden or (view.no_filtered and grid.filtered) else ()
+    items = {
+        at: _blank_if_error(context, value) if view.no_errors else value
+        for at, value in zip(*array.filled(), strict=True)
+        if area.top + at // area.columns not in hidden
+        and not _calls(context, grid.formulas.get(area.cell(at)), view.totals)
+    }
+    seen = Sparse(area.rows, area.columns, None, items)
+    seen.area = area
+    return seen
+
+
+def _calls(context: Context, formula: Formula | None, names: Sequence[str]) -> bool:
+    if not formula or not any(name in formula.text.upper() for name in names):
+        return False
+    nodes = syntax.walk(context.patterns.of(formula).tree)
+    return any(isinstance(node, syntax.Call) and node.function in names for node in nodes)
+
+
+def _areas(arguments: Sequence[Value]) -> list[Area]:
+    return [area for each in arguments for area in areas_in(require_range(each))]
+
+
+@function("SUBTOTAL", "ir(r)", context=True)
+def subtotal(context: Context, code: int, *ranges: Value) -> Value:
+    require(1 <= code <= 11 or 101 <= code <= 111, Error.VALUE)
+    view = cast(Context, _View(context, ("SUBTOTAL",), code > 100, no_filtered=True))
+    return statistic(_STATISTICS.split()[code % 100 - 1], view, *_areas(ranges))
 
 
 @function("AGGREGATE", "iiR(R)", context=True)
 def aggregate(context: Context, code: int, options: int, *arguments: Value) -> Value:
     names = _STATISTICS.split()
     require(1 <= code <= len(names) and 0 <= options <= 7, Error.VALUE)
-    name, has_k = names[code - 1], code >= _FIRST_WITH_K
-    require(not has_k or len(arguments) == 2, Error.VALUE)
-    sources = arguments[:1] if has_k else map(require_range, arguments)
-    values = [
-        x for each in sources for x in _values(context, each, options, has_k, "COUNT" in name)
-    ]
-    if options & _NO_ERRORS:
-        values = [_blank_if_error(context, value) for value in values]
-    listed = Array(len(values), 1, values)
-    if not has_k:
-        return statistic(name, context, listed)
+    totals = () if options & _WITH_TOTALS else ("SUBTOTAL", "AGGREGATE")
+    no_hidden, no_errors = bool(options & _NO_HIDDEN), bool(options & _NO_ERRORS)
+    name, view = names[code - 1], cast(Context, _View(context, totals, no_hidden, False, no_errors))
+    if code < _FIRST_WITH_K:
+        return statistic(name, view, *_areas(arguments))
+    require(len(arguments) == 2, Error.VALUE)
+    listed = with_blanks(arguments[0])
+    if not isinstance(listed, Area | Areas):
+        values = listed.filled()[1] if isinstance(listed, Array) else [listed]
+        values = [_blank_if_error(context, each) for each in values] if no_errors else values
+        listed = Array(len(values), 1, values)
 
     def ranked(k: Scalar) -> Scalar:
-        return caught(lambda: cast(Scalar, statistic(name, context, listed, to_number(k))))
+        return caught(lambda: cast(Scalar, statistic(name, view, listed, to_number(k))))
 
     k = contents(context, arguments[1])
     return elementwise(ranked, [k]) if isinstance(k, Array) else ranked(k)
-
-
-def _values(
-    context: Context, source: Value, options: int, takes_arrays: bool, counting: bool
-) -> Iterator[Scalar]:
-    if takes_arrays and not isinstance(source, Area | Areas):
-        source = with_blanks(source) if isinstance(source, Filtered) else source
-        yield from source.filled()[1] if isinstance(source, Array) else [cast(Scalar, source)]
-        return
-    for area in areas_in(source):
-        hidden = context.book.sheets[area.sheet].grid.hidden_rows if options & _NO_HIDDEN else ()
-        totals = () if options & _WITH_TOTALS else _TOTALS
-        cells = list(cells_totalled(context, area, hidden, totals))
-        values = context.gather(cells)
-        if not counting:
-            notice_text_in(context, cells, values)
-        yield from values
 
 
 def _blank_if_error(context: Context, value: Scalar) -> Scalar:

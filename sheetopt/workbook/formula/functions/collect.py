@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple, cast
 
 from sheetopt.model.expression import Expression, Logical, Number, guarded, total
@@ -173,10 +174,12 @@ def _text_numbers(array: Array) -> list[Cell]:
     return area.cells_at(at for at in positions if looks_numeric(array.at(at)))
 
 
-def notice_text_in(context: Context, cells: Sequence[Cell], values: list[Scalar]) -> None:
-    for cell, value in zip(cells, values, strict=True):
-        if looks_numeric(value):
+def gather_noticing(context: Context, cells: Sequence[Cell]) -> list[Scalar]:
+    values = context.gather(cells)
+    if str in map(type, values):
+        for cell in compress(cells, map(looks_numeric, values)):
             context.text_numbers.setdefault(cell, Area.of(cell))
+    return values
 
 
 def looks_numeric(value: Scalar) -> bool:

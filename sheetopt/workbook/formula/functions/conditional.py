@@ -1,31 +1,30 @@
 """SUMIF, COUNTIF and their family. A list is indexed once for all the formulas over it."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from functools import partial, reduce
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
-import numpy as np
-
-from sheetopt.model.digits import significant
 from sheetopt.model.expression import Number, divide, total
 from sheetopt.workbook.address import Area
 from sheetopt.workbook.formula import operators
 from sheetopt.workbook.formula.arrays import Array, Sparse, Value, positions_by
 from sheetopt.workbook.formula.context import Context
 from sheetopt.workbook.formula.error_tests import ANY_ERROR, fails, fails_alike, survivor
-from sheetopt.workbook.formula.faults import Failure, Unsupported
+from sheetopt.workbook.formula.faults import Failure, NeedsNumbers, Unsupported
 from sheetopt.workbook.formula.functions.collect import (
-    notice_text_in,
+    gather_noticing,
     number_or_zero,
-    only_numbers,
+    numbers_in,
     require_range,
 )
 from sheetopt.workbook.formula.functions.criteria import Criterion, criterion_of, loose_key
-from sheetopt.workbook.formula.functions.ledgers import growing_window
+from sheetopt.workbook.formula.functions.ledgers import growing_selection
 from sheetopt.workbook.formula.functions.registry import function
-from sheetopt.workbook.formula.functions.statistics import extreme, mean
-from sheetopt.workbook.formula.functions.windows import Test, Window, window_of
+from sheetopt.workbook.formula.functions.running import DOWN, LONG, AddUp, Join
+from sheetopt.workbook.formula.functions.statistics import add_each, extreme_parts, sum_and_count
+from sheetopt.workbook.formula.functions.windows import Rows, Selection, passing
 from sheetopt.workbook.formula.references import to_array
 from sheetopt.workbook.formula.scalars import (
     NUMBERS,
@@ -33,7 +32,6 @@ from sheetopt.workbook.formula.scalars import (
     Choice,
     Condition,
     Scalar,
-    caught,
     choose,
     to_condition,
     to_number,
@@ -42,8 +40,7 @@ from sheetopt.workbook.formula.typed_text import typed_number
 from sheetopt.workbook.values import Error
 
 _EARLY_DATE = 10_000  # in 1927
-# One or two sums from the same end of a list are chance, and are quicker added up directly.
-_FAMILY = 3
+Test = tuple[Array, Criterion]
 
 
 class Matches(NamedTuple):
@@ -55,13 +52,11 @@ class Matches(NamedTuple):
         return dict(zip(self.positions, self.conditions or repeat(True), strict=False))
 
 
-def matching(context: Context, pairs: Sequence[Value], summed: Value = None) -> Matches:
-    return _listed(_matches(context, pairs, summed))
+def matching(context: Context, pairs: Sequence[Value]) -> Matches:
+    return _listed(_matches(context, pairs))
 
 
-def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> Matches | Window:
-    if window := growing_window(context, pairs):
-        return window
+def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> Matches | Selection:
     tests = [_test(context, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]
     if any(array.shape != tests[0][0].shape for array, _ in tests):
         raise Failure(Error.VALUE)
@@ -73,17 +68,28 @@ def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> 
         positions = _by_key(keyed)
     else:
         positions, beyond = _in_use(context, tests, summed)
-    others = [test for test in settled if test[1].key is None]
-    if others and not open_tests and (window := window_of(positions, keyed, others)):
-        return window
-    for array, criterion in others:
-        positions = _narrowed(positions, array, criterion)
+    others = [(array.at, criterion) for array, criterion in settled if criterion.key is None]
+    if len(positions) > LONG:
+        kept = tests[0][0].derived(_kept)
+        name = positions if type(positions) is range else id(positions)
+        rows = kept.get(name) or kept.setdefault(name, Rows(positions))
+        selection = Selection(rows.passing(others), DOWN, beyond)
+        if not open_tests:
+            return selection
+        positions = selection.positions()
+    elif others:
+        positions = passing(positions, others)
     if not open_tests:
         return Matches(positions, None, beyond)
     conditions = {at: _condition(context, open_tests, at) for at in positions}
     possible = {at: condition for at, condition in conditions.items() if condition is not False}
     undecided = any(condition is not True for condition in possible.values())
     return Matches(list(possible), list(possible.values()) if undecided else None, beyond)
+
+
+def _kept(_array: Array) -> dict[Hashable, Rows]:
+    """By the identity of their positions, which are themselves kept with some array."""
+    return {}
 
 
 def _test(context: Context, values: Value, wanted: Value) -> Test:
@@ -140,46 +146,6 @@ def _filled_in_any(*arrays: Array) -> list[int]:
     return sorted(set().union(*(array.filled()[0] for array in arrays)))
 
 
-def _narrowed(positions: Sequence[int], array: Array, criterion: Criterion) -> Sequence[int]:
-    relation, operand = criterion
-    if len(positions) > 32 and isinstance(operand, float) and relation != "=":
-        candidates = _as_array(positions)
-        numbers = array.derived(_numbers).take(candidates, mode="clip")
-        passed = operators.RELATIONS[relation](numbers, significant(operand))
-        return candidates[passed].tolist()  # type: ignore[no-any-return]
-    if isinstance(positions, range):  # the same test of a whole list is often copied down
-        return array.derived(_passing, relation, type(operand), operand)
-    return [at for at in positions if criterion.test(array.at(at))]
-
-
-def _as_array(positions: Sequence[int]) -> np.ndarray:
-    return np.arange(len(positions)) if isinstance(positions, range) else np.array(positions)
-
-
-def _passing(array: Array, relation: str, _kind: type, operand: Scalar) -> list[int]:
-    """Tests each distinct word once, as a long list has few."""
-    test = Criterion(relation, operand).test
-    groups = array.derived(_groups).values()
-    return sorted(at for group in groups if test(array.at(group[0])) for at in group)
-
-
-def _groups(array: Array) -> dict[tuple[type, Scalar], list[int]]:
-    groups: dict[tuple[type, Scalar], list[int]] = {}
-    for at, value in enumerate(array.values):
-        groups.setdefault((type(value), value), []).append(at)
-    return groups
-
-
-def _numbers(array: Array) -> np.ndarray:
-    """NaN for all but numbers, with one more NaN to stand for the blanks beyond the last."""
-    positions, values = array.filled()
-    numbers = np.full((positions[-1] if positions else 0) + 2, np.nan)
-    numbers[_as_array(positions).astype(int)] = [
-        significant(value) if isinstance(value, float) else np.nan for value in values
-    ]
-    return numbers
-
-
 def _condition(context: Context, tests: list[Test], position: int) -> Condition:
     outcomes = [_passes(context, criterion, array.at(position)) for array, criterion in tests]
     return reduce(lambda a, b: to_condition(choose(a, b, False)), outcomes)
@@ -200,15 +166,10 @@ def _passes(context: Context, criterion: Criterion, value: Scalar) -> Condition:
     return to_condition(outcome)
 
 
-def _chosen(
-    context: Context, summed: Value, pairs: Sequence[Value]
-) -> tuple[list[Scalar], Matches]:
-    matches = matching(context, pairs, summed)
-    return _values_at(context, _beside(context, summed, pairs[0]), matches.positions), matches
-
-
-def _listed(found: Matches | Window) -> Matches:
-    return Matches(found.positions(), None, 0) if isinstance(found, Window) else found
+def _listed(found: Matches | Selection) -> Matches:
+    if isinstance(found, Selection):
+        return Matches(found.positions(), None, found.blanks_beyond)
+    return found
 
 
 def _beside(context: Context, summed: Value, tested: Value) -> Area | Array:
@@ -222,34 +183,36 @@ def _beside(context: Context, summed: Value, tested: Value) -> Area | Array:
     return summed
 
 
-def _values_at(context: Context, summed: Area | Array, positions: Sequence[int]) -> list[Scalar]:
-    """Only the matching cells are read, so the others may hold anything."""
+def _summary(
+    context: Context, summed: Value, pairs: Sequence[Value], add_up: AddUp, join: Join
+) -> Any:
+    """`add_up` of the matching values, or else `_Open`. The other cells are not even read."""
+    found = growing_selection(context, pairs) or _matches(context, pairs, summed)
+    summed = _beside(context, summed, pairs[0])
+    if isinstance(found, Selection):
+        with suppress(NeedsNumbers):
+            return found.total(context, cast(Area, summed), add_up, join)
+        found = _listed(_matches(context, pairs, summed))
     if isinstance(summed, Array):
-        return list(map(summed.at, positions))
-    cells = summed.cells_at(positions)
-    values = context.gather(cells)
-    if str in map(type, values):
-        notice_text_in(context, cells, values)
-    return values
+        values = list(map(summed.at, found.positions))
+    else:
+        values = gather_noticing(context, summed.cells_at(found.positions))
+    if found.conditions is None and (add_up is _sum or Choice not in map(type, values)):
+        return add_up(context, [Array(len(values), 1, values)])
+    return _Open(values, found.conditions or [True] * len(values))
 
 
-def _total_to_date(context: Context, summed: Area, window: Window) -> Scalar:
-    """A sum from one end of an order, built on the one before. None if it is not one of many."""
-    order, count = window.order, window.size
-    if not count or (window.start and window.end < len(order)):
-        return None
-    family = (_total_to_date, window.name, summed.first, window.start == 0)
-    counts, totals = context.memo.get(family) or context.memo.setdefault(family, (set(), []))
-    if len(counts) < _FAMILY:
-        counts.add(count)
-        return None
-    done = len(totals)
-    new = order[window.start : len(order) - done][::-1] if window.start else order[done:count]
-    # Reading the cells may itself have extended the totals.
-    for value in _values_at(context, summed, new)[len(totals) - done :]:
-        totals.append(operators.add(totals[-1] if totals else 0.0, caught(number_or_zero, value)))
-    result: Scalar = totals[count - 1]
-    return result
+class _Open(NamedTuple):
+    """Values of which the variables decide whether they match, or whether they are numbers."""
+
+    values: list[Scalar]
+    conditions: list[Condition]
+
+    def statistic(self, name: str, context: Context) -> Value:
+        from sheetopt.workbook.formula.functions.subsets import statistic  # not for plain numbers
+
+        kept = list(map(choose, self.conditions, self.values, repeat(None)))
+        return statistic(name, context, Array(len(kept), 1, kept))
 
 
 def _weighted(values: Sequence[Scalar], conditions: list[Condition]) -> Number:
@@ -261,54 +224,41 @@ def _zero_if_text(value: Scalar) -> Scalar:
     return value if isinstance(value, Error) else number_or_zero(value)
 
 
+def _sum(context: Context, arguments: Sequence[Value]) -> Number:
+    return total(numbers_in(context, arguments, adding=True))
+
+
 @function("SUMIFS", "rrk(rk)", context=True)
 def sumifs(context: Context, summed: Value, *pairs: Value) -> Scalar:
-    found, summed = _matches(context, pairs, summed), _beside(context, summed, pairs[0])
-    if isinstance(found, Window) and isinstance(summed, Area):
-        to_date = _total_to_date(context, summed, found)
-        if to_date is not None:
-            return to_date
-    matches = _listed(found)
-    values = _values_at(context, summed, matches.positions)
-    if matches.conditions is not None:
-        return _weighted(values, matches.conditions)
-    return total(only_numbers(values, map(type, values), adding=True))
+    found = _summary(context, summed, pairs, _sum, operators.add)
+    return _weighted(*found) if isinstance(found, _Open) else cast(Scalar, found)
 
 
 @function("AVERAGEIFS", "rrk(rk)", context=True)
 def averageifs(context: Context, summed: Value, *pairs: Value) -> Value:
-    values, matches = _chosen(context, summed, pairs)
-    if Choice in map(type, values):
-        return _of_some("AVERAGE", context, values, matches)
-    if matches.conditions is None:
-        return mean(only_numbers(values, map(type, values), adding=False))
-    counted = [float(type(value) in NUMBERS) for value in values]
-    return divide(_weighted(values, matches.conditions), _weighted(counted, matches.conditions))
+    found = _summary(context, summed, pairs, sum_and_count, add_each)
+    if not isinstance(found, _Open):
+        return divide(*found)
+    if Choice in map(type, found.values):
+        return found.statistic("AVERAGE", context)
+    counted = [float(type(value) in NUMBERS) for value in found.values]
+    return divide(_weighted(*found), _weighted(counted, found.conditions))
 
 
-def _extreme_ifs(name: str, context: Context, summed: Value, *pairs: Value) -> Value:
-    values, matches = _chosen(context, summed, pairs)
-    if matches.conditions is not None or Choice in map(type, values):
-        return _of_some(name.upper(), context, values, matches)
-    return extreme(name, only_numbers(values, map(type, values), adding=False))
+def _extreme(name: str, parts: tuple[AddUp, Join], context: Context, *given: Value) -> Value:
+    found = _summary(context, given[0], given[1:], *parts)
+    return found.statistic(name, context) if isinstance(found, _Open) else found or 0.0
 
 
-def _of_some(name: str, context: Context, values: list[Scalar], matches: Matches) -> Value:
-    from sheetopt.workbook.formula.functions.subsets import statistic  # not for plain numbers
-
-    kept = list(map(choose, matches.by_position().values(), values, repeat(None)))
-    return statistic(name, context, Array(len(kept), 1, kept))
-
-
-function("MAXIFS", "rrk(rk)", context=True)(partial(_extreme_ifs, "max"))
-function("MINIFS", "rrk(rk)", context=True)(partial(_extreme_ifs, "min"))
+function("MAXIFS", "rrk(rk)", context=True)(partial(_extreme, "MAX", extreme_parts("max")))
+function("MINIFS", "rrk(rk)", context=True)(partial(_extreme, "MIN", extreme_parts("min")))
 
 
 @function("COUNTIF", "rk", context=True)
 @function("COUNTIFS", "rk(rk)", context=True)
 def countifs(context: Context, *pairs: Value) -> Number:
-    found = _matches(context, pairs)
-    if isinstance(found, Window):
+    found = growing_selection(context, pairs) or _matches(context, pairs)
+    if isinstance(found, Selection):
         return float(found.size)
     positions, conditions, blanks_beyond = found
     if conditions is None:

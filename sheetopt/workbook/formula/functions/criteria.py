@@ -24,15 +24,33 @@ def has_wildcards(text: str) -> bool:
     return "*" in text or "?" in text or "~" in text
 
 
+def _split(text: str, *marks: str) -> list[list[str]]:
+    """A pattern's characters, each with any `~` before it, in the runs between these wildcards."""
+    runs: list[list[str]] = [[]]
+    for piece in _WILDCARD.findall(text):
+        if piece in marks:
+            runs.append([])
+        else:
+            runs[-1].append(piece)
+    return runs
+
+
+def searchable(text: str) -> str:
+    """With its ends marked, and one spelling for the letters that a pattern holds equal."""
+    return f"\0{text}\0".replace("\u0130", "i").replace("\u0131", "i").casefold()
+
+
+def literal_runs(text: str) -> list[str]:
+    """Each is part of the `searchable` form of every text that the pattern matches."""
+    return ["".join(x[-1] for x in run) for run in _split(searchable(text), "*", "?")]
+
+
 @lru_cache(maxsize=4096)
 def wildcard_pattern(text: str) -> re.Pattern[str]:
     """For `match`. Each run between stars takes its first place, which cannot backtrack."""
-    runs = [""]
-    for piece in _WILDCARD.findall(text):
-        if piece == "*":
-            runs.append("")
-        else:
-            runs[-1] += "." if piece == "?" else re.escape(piece[-1])
+    runs = [
+        "".join("." if x == "?" else re.escape(x[-1]) for x in run) for run in _split(text, "*")
+    ]
     middle = "".join(f"(?>.*?{run})" for run in runs[1:-1])
     last = f".*{runs[-1]}" if runs[1:] else ""
     return re.compile(rf"{runs[0]}{middle}{last}\Z", re.IGNORECASE | re.DOTALL)

@@ -15,7 +15,7 @@ from sheetopt.workbook.formula.arrays import Array, Value
 from sheetopt.workbook.formula.context import Context
 from sheetopt.workbook.formula.error_tests import ANY_ERROR, every, some
 from sheetopt.workbook.formula.faults import Failure, NeedsNumbers, Unsupported, require
-from sheetopt.workbook.formula.functions.collect import notice_text_in, require_range
+from sheetopt.workbook.formula.functions.collect import gather_noticing, require_range
 from sheetopt.workbook.formula.functions.conditional import matching
 from sheetopt.workbook.formula.functions.criteria import Criterion, criterion_of
 from sheetopt.workbook.formula.functions.registry import function
@@ -146,10 +146,7 @@ def _heading(value: Scalar) -> str:
 def _values(context: Context, field: Area, found: Found, counting: bool) -> list[Scalar]:
     """Only the matching cells are read."""
     cells = field.cells_at(found)
-    values = context.gather(cells)
-    if not counting:
-        notice_text_in(context, cells, values)
-    return values
+    return context.gather(cells) if counting else gather_noticing(context, cells)
 
 
 def _summary(name: str, context: Context, records: Value, field: Value, criteria: Value) -> Value:

@@ -1,10 +1,10 @@
 """Order statistics, of plain numbers or of the variables: LARGE, MEDIAN, PERCENTILE and RANK."""
 
 import math
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 from sheetopt.model.digits import significant
 from sheetopt.model.expression import (
@@ -29,10 +29,12 @@ from sheetopt.workbook.formula.functions.collect import (
     is_member,
     members_in,
     numbers_among,
+    numbers_in,
     plain,
 )
 from sheetopt.workbook.formula.functions.registry import function
-from sheetopt.workbook.formula.functions.statistics import extreme, mean
+from sheetopt.workbook.formula.functions.running import FAMILY, LONG, Growth
+from sheetopt.workbook.formula.functions.statistics import extreme, mean, plain_growth
 from sheetopt.workbook.formula.scalars import Choice, Scalar, fold, to_number
 from sheetopt.workbook.formula.symbolic import select
 from sheetopt.workbook.values import Error
@@ -41,9 +43,11 @@ from sheetopt.workbook.values import Error
 class Sample:
     """The numbers to be ranked. A choice, such as `IF(x=1,cost,"")`, is one only sometimes."""
 
-    def __init__(self, numbers: list[Number], choices: Sequence[Choice] = ()) -> None:
-        self.is_plain = not choices and {float}.issuperset(map(type, numbers))
-        self.numbers = cast(list[Number], sorted(plain(numbers))) if self.is_plain else numbers
+    def __init__(
+        self, numbers: list[Any], choices: Sequence[Choice] = (), is_sorted: bool = False
+    ) -> None:
+        self.is_plain = is_sorted or (not choices and {float}.issuperset(map(type, numbers)))
+        self.numbers: list[Number] = sorted(numbers) if self.is_plain and not is_sorted else numbers
         self.choices = choices
         self.size = len(numbers) + len(choices)  # at most
         self.count = Members(numbers, choices).how_many()
@@ -94,11 +98,32 @@ class Sample:
 
 def sample_of(context: Context, *arguments: Value) -> Sample:
     """A range is sorted once for all the formulas that rank it."""
+    if growth := plain_growth(context, arguments):
+        return Sample(_kept_sorted(context, growth, cast(Area, arguments[0])), is_sorted=True)
     if len(arguments) == 1 and isinstance(arguments[0], Area):
         return context.read(arguments[0]).derived(_of_array, context)
     if len(arguments) == 1 and isinstance(arguments[0], Array) and Choice in arguments[0].kinds:
         return arguments[0].derived(_of_array, context)
     return Sample(*members_in(context, arguments))
+
+
+def _kept_sorted(context: Context, growth: Growth, area: Area) -> list[float]:
+    """The list that served a range of nearly this length, amended. It lasts until the next call."""
+    lists = context.memo.setdefault((_kept_sorted, growth.anchor(area)), {})
+    length = growth.length(area)
+    near = min(lists, key=lambda other: abs(other - length), default=0)
+    if abs(near - length) >= LONG:
+        lists[length] = sorted(plain(numbers_in(context, [area])))
+        if len(lists) > FAMILY:
+            del lists[next(iter(lists))]
+    elif near != length:
+        lists[length] = numbers = lists.pop(near)
+        for number in plain(numbers_in(context, [growth.part(area, *sorted((near, length)))])):
+            if near < length:
+                insort(numbers, number)
+            else:
+                del numbers[bisect_left(numbers, number)]
+    return cast(list[float], lists[length])
 
 
 def _of_array(array: Array, context: Context) -> Sample:

@@ -1,57 +1,130 @@
-"""Sums and extremes of ranges that grow, such as `SUM($B$1:B9)`, each built on the one before."""
+"""Ranges that grow or shrink as a formula is copied, such as `B$1:B9`: each builds on another."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
 
-from sheetopt.workbook.address import Area
+from sheetopt.workbook.address import ROW_STEP, Area, Cell
 from sheetopt.workbook.formula import operators
+from sheetopt.workbook.formula.arrays import Value
 from sheetopt.workbook.formula.context import Context
-from sheetopt.workbook.formula.scalars import Scalar, caught
+from sheetopt.workbook.formula.faults import Failure
+from sheetopt.workbook.values import Error
 
-Adder = Callable[[Context, Sequence[Area]], Scalar]
+LONG = 32
+# Fewer nested ranges than this are chance, and are quicker worked out directly.
+FAMILY = 5
 
-_LONG = 32
-# The place in an `Area` of the edge that moves, of the edge that stays, and the way it moves.
-_DIRECTIONS = ((3, 1, 1), (4, 2, 1), (1, 3, -1), (2, 4, -1))
-# One or two nested ranges are chance, and are quicker added up directly.
-_FAMILY = 3
+# A subtotal is whatever sums up some cells: a number, a tuple, None for nothing, or a `Spoilt`.
+AddUp = Callable[[Context, Sequence[Value]], Any]
+Join = Callable[[Any, Any], Any]
+
+
+class Spoilt(NamedTuple):
+    """The subtotal of cells with an error. The first in reading order is the one that shows."""
+
+    cell: Cell
+    error: Error
+
+
+def joined(join: Join, first: Any, second: Any) -> Any:
+    if first is None or second is None:
+        return second if first is None else first
+    if type(first) is Spoilt or type(second) is Spoilt:
+        return min((x for x in (first, second) if type(x) is Spoilt), key=lambda x: x.cell)
+    return join(first, second)
+
+
+def unspoilt(subtotal: Any) -> Any:
+    if type(subtotal) is Spoilt:
+        raise Failure(subtotal.error)
+    return subtotal
+
+
+class Growth(NamedTuple):
+    """The places in an `Area` of the edge that moves and of the one that stays, and the way."""
+
+    moving: int
+    still: int
+    step: int
+
+    def length(self, area: Area) -> int:
+        return abs(area[self.moving] - area[self.still]) + 1
+
+    def anchor(self, area: Area) -> Hashable:
+        """The same for all the ranges that one grows into."""
+        return self.moving, area[: self.moving], area[self.moving + 1 :]
+
+    def part(self, area: Area, start: int, end: int) -> Area:
+        """These of its rows or columns, counted from the edge that stays."""
+        edges = list(area)
+        edges[self.moving] = area[self.still] + (end - 1) * self.step
+        edges[self.still] += start * self.step
+        return Area(*edges)
+
+    def cells(self, area: Area, positions: Iterable[int]) -> list[Cell]:
+        """Positions count the cells in the order in which the range takes them in."""
+        along, across = (ROW_STEP, 1) if self.moving % 2 else (1, ROW_STEP)
+        length = self.length(area)
+        first, width = area.first + (length - 1) * along * (self.step < 0), area.size // length
+        return [first + at // width * along * self.step + at % width * across for at in positions]
+
+    def total(
+        self,
+        context: Context,
+        areas: Sequence[Area],
+        add_up: Callable[..., Any],
+        join: Join = operators.add,
+        details: Sequence[Value] = (),
+    ) -> Any:
+        """`add_up(context, areas, *details)`, where that is the `join` of their parts' results.
+
+        Details, such as a key, may never come again. So they go with a few long parts that end
+        at round numbers, whose indexes serve other keys too.
+        """
+        family = (add_up, *map(self.anchor, areas), *details, *map(type, details))
+        totals = context.memo.get(family) or context.memo.setdefault(family, {0: None})
+        length = self.length(areas[0])
+        cuts: Sequence[int] = range(len(totals) - 1, length + 1)
+        if details:
+            cuts = [length >> bits << bits for bits in range(21, -1, -3)]
+        for start, end in pairwise(cuts):
+            if end not in totals:
+                parts = [self.part(area, start, end) for area in areas]
+                try:
+                    extra = add_up(context, parts, *details)
+                except Failure as failure:
+                    extra = Spoilt(parts[0].first, failure.error)
+                totals[end] = joined(join, totals[start], extra)
+        return unspoilt(totals[length])
+
+
+DOWN = Growth(3, 1, 1)
+_GROWTHS = (DOWN, Growth(4, 2, 1), Growth(1, 3, -1), Growth(2, 4, -1))
+
+
+def growth_of(context: Context, arguments: Sequence[Value], user: Hashable) -> Growth | None:
+    """How the only argument grows, once this user has met it at enough lengths."""
+    area = arguments[0]
+    if len(arguments) > 1 or type(area) is not Area or area.size < LONG:
+        return None
+    for growth in _GROWTHS:
+        if (length := growth.length(area)) >= LONG:
+            family = growth_of, user, growth.anchor(area)
+            lengths = context.memo.get(family) or context.memo.setdefault(family, set())
+            lengths.add(length)
+            # A whole column in the family would mean a million steps.
+            if len(lengths) >= FAMILY and (
+                length - 1 in lengths
+                or length <= 2 * context.book.sheets[area.sheet].grid.extent[1 - growth.moving % 2]
+            ):
+                return growth
+    return None
 
 
 def running(
-    context: Context,
-    areas: Sequence[Area],
-    add_up: Adder,
-    join: Callable[[Scalar, Scalar], Scalar] = operators.add,
-) -> Scalar:
-    """`add_up(areas)`, for areas of one shape whose result is the `join` of their rows' results."""
-    first = areas[0]
-    for moving, still, step in _DIRECTIONS:
-        length = abs(first[moving] - first[still]) + 1
-        if length < _LONG:
-            continue
-        family = (add_up, moving, *[area[:moving] + area[moving + 1 :] for area in areas])
-        lengths, totals = context.memo.get(family) or context.memo.setdefault(family, (set(), []))
-        if len(lengths) < _FAMILY:
-            lengths.add(length)
-        if len(lengths) < _FAMILY:
-            continue
-        # A whole column in the family would mean a million steps.
-        if length > len(totals) + 1 and length > _reach(context, areas, moving):
-            continue
-        while (done := len(totals)) < length:
-            strips = [_strip(area, moving, still, done * step) for area in areas]
-            extra = caught(add_up, context, strips)
-            if len(totals) == done:  # reading the strip may itself have extended the totals
-                totals.append(join(*(totals[-1], extra)[::step]) if totals else extra)
-        result: Scalar = totals[length - 1]
-        return result
-    return add_up(context, areas)
-
-
-def _strip(area: Area, moving: int, still: int, distance: int) -> Area:
-    edges = list(area)
-    edges[moving] = edges[still] = area[still] + distance
-    return Area(*edges)
-
-
-def _reach(context: Context, areas: Sequence[Area], moving: int) -> int:
-    return 2 * context.book.sheets[areas[0].sheet].grid.extent[1 - moving % 2]
+    context: Context, arguments: Sequence[Any], add_up: AddUp, join: Join = operators.add
+) -> Any:
+    """`add_up(context, arguments)`, by `Growth.total` if they are one range that grows."""
+    growth = growth_of(context, arguments, add_up)
+    return growth.total(context, arguments, add_up, join) if growth else add_up(context, arguments)

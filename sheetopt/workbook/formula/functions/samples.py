@@ -40,7 +40,8 @@ function("PERCENTRANK.EXC", "Rn~i", context=True)(
 @function("FREQUENCY", "RR", context=True)
 def frequency(context: Context, values: Value, limits: Value) -> Array:
     """The limits may be in any order. Of equal ones, the first takes all."""
-    numbers, bins = ascending(context, values), plain(numbers_in(context, [limits])) or [0.0]
+    numbers = ascending(context, values).copy()  # reading the limits may amend it
+    bins = plain(numbers_in(context, [limits])) or [0.0]
     counts: list[Scalar] = [0.0] * len(bins)
     counted = 0
     for at in sorted(range(len(bins)), key=bins.__getitem__):

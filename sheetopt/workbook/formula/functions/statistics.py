@@ -1,8 +1,9 @@
-"""Counts, averages, spreads and extremes, and SUBTOTAL, which can be any of them."""
+"""Counts, averages, spreads and extremes."""
 
-from collections.abc import Callable, Container, Iterator, Sequence
+import operator
+from collections.abc import Sequence
 from functools import partial
-from typing import cast
+from typing import Any
 
 from sheetopt.model.expression import (
     Expression,
@@ -10,34 +11,30 @@ from sheetopt.model.expression import (
     Logical,
     Number,
     Operation,
+    add,
     divide,
     dot,
     multiply,
     subtract,
     total,
 )
-from sheetopt.workbook.address import Area, Cell, locate
-from sheetopt.workbook.formula import error_tests, syntax
+from sheetopt.workbook.address import Area
+from sheetopt.workbook.formula import error_tests
 from sheetopt.workbook.formula.arrays import Array, Value, positions_of
 from sheetopt.workbook.formula.context import Context
-from sheetopt.workbook.formula.faults import Failure, NeedsNumbers, Unsupported
+from sheetopt.workbook.formula.faults import NeedsNumbers, Unsupported
 from sheetopt.workbook.formula.functions.collect import (
     arrays_in,
-    notice_text_in,
     numbers_in,
     pairs_in,
-    require_range,
+    plain,
     unless_passed_over,
 )
 from sheetopt.workbook.formula.functions.maths import sqrt
 from sheetopt.workbook.formula.functions.registry import FUNCTIONS, function
-from sheetopt.workbook.formula.functions.running import running
-from sheetopt.workbook.formula.functions.sums import product, sum_
-from sheetopt.workbook.formula.references import areas_in
-from sheetopt.workbook.formula.scalars import NUMBERS, Choice, Scalar, caught, to_number
-from sheetopt.workbook.values import Error
+from sheetopt.workbook.formula.functions.running import AddUp, Growth, Join, growth_of, running
+from sheetopt.workbook.formula.scalars import NUMBERS, SYMBOLS, Choice, Scalar, caught, to_number
 
-_SHORT = 32
 _MAY_FAIL = (Linear, Operation, Choice)
 
 
@@ -50,11 +47,6 @@ def deviations(numbers: list[Number]) -> list[Number]:
     return [subtract(number, centre) for number in numbers]
 
 
-def _variance(numbers: list[Number], sample: bool) -> Number:
-    spreads = deviations(numbers)
-    return divide(dot(spreads, spreads), float(len(numbers) - sample))
-
-
 def extreme(name: str, numbers: list[Number]) -> Number:
     """`max` or `min` of the numbers, and 0 if there are none."""
     known = [number for number in numbers if isinstance(number, float)]
@@ -64,60 +56,78 @@ def extreme(name: str, numbers: list[Number]) -> Number:
     return Operation(name, *candidates) if candidates[1:] else candidates[0] if candidates else 0.0
 
 
-def _of_numbers(names: str, statistic: Callable[[list[Number]], Number]) -> None:
-    function(names, "r(r)", context=True)(
-        lambda context, *arguments: statistic(numbers_in(context, arguments))
-    )
-
-
-def _one_range(arguments: Sequence[Value]) -> list[Area]:
-    return [arguments[0]] if len(arguments) == 1 and isinstance(arguments[0], Area) else []
-
-
 @function("AVERAGE", "r(r)", context=True)
-def average(context: Context, *arguments: Value) -> Scalar:
-    if not (areas := _one_range(arguments)) or areas[0].size < _SHORT:
-        return mean(numbers_in(context, arguments))
-    added = running(context, areas, _total)
-    if isinstance(added, Error):
-        return added
-    return divide(cast(Number, added), cast(Number, running(context, areas, _how_many)))
+def average(context: Context, *arguments: Value) -> Number:
+    return divide(*running(context, arguments, sum_and_count, add_each))
 
 
-def _total(context: Context, areas: Sequence[Area]) -> Number:
-    return total(numbers_in(context, areas))
+def sum_and_count(context: Context, arguments: Sequence[Value]) -> tuple[Number, float]:
+    numbers = numbers_in(context, arguments)
+    return total(numbers), float(len(numbers))
 
 
-def _how_many(context: Context, areas: Sequence[Area]) -> float:
-    return float(len(numbers_in(context, areas)))
+def add_each(first: Sequence[Any], second: Sequence[Any], add: Join = add) -> tuple[Any, ...]:
+    return tuple(map(add, first, second))
 
 
-def _extreme_function(name: str) -> None:
-    def of_ranges(context: Context, arguments: Sequence[Value]) -> Scalar:
+def extreme_parts(name: str) -> tuple[AddUp, Join]:
+    def of_all(context: Context, arguments: Sequence[Value]) -> Scalar:
         numbers = numbers_in(context, arguments)
         return extreme(name, numbers) if numbers else None
 
-    def join(first: Scalar, second: Scalar) -> Scalar:
-        if first is None or second is None:
-            return second if first is None else first
-        if isinstance(first, Error) or isinstance(second, Error):
-            return first if isinstance(first, Error) else second
-        return extreme(name, cast(list[Number], [first, second]))
-
-    @function(name.upper(), "r(r)", context=True)
-    def run(context: Context, *arguments: Value) -> Scalar:
-        areas = _one_range(arguments)
-        found = running(context, areas, of_ranges, join) if areas else of_ranges(context, arguments)
-        return 0.0 if found is None else found
+    return of_all, lambda *two: extreme(name, list(two))
 
 
-_extreme_function("max")
-_extreme_function("min")
-_of_numbers("VAR VAR.S", partial(_variance, sample=True))
-_of_numbers("VARP VAR.P", partial(_variance, sample=False))
-_of_numbers("STDEV STDEV.S", lambda numbers: sqrt(_variance(numbers, sample=True)))
-_of_numbers("STDEVP STDEV.P", lambda numbers: sqrt(_variance(numbers, sample=False)))
-_of_numbers("DEVSQ", lambda xs: multiply(_variance(xs, sample=False), float(len(xs))))
+def _extreme(parts: tuple[AddUp, Join], context: Context, *arguments: Value) -> Scalar:
+    return running(context, arguments, *parts) or 0.0
+
+
+function("MAX", "r(r)", context=True)(partial(_extreme, extreme_parts("max")))
+function("MIN", "r(r)", context=True)(partial(_extreme, extreme_parts("min")))
+
+
+def plain_growth(context: Context, arguments: Sequence[Any]) -> Growth | None:
+    """How the one range grows, if the variables have no say in it. It fails with its errors."""
+    growth = growth_of(context, arguments, _has_symbols)
+    return growth if growth and not growth.total(context, arguments, _has_symbols, max) else None
+
+
+def _has_symbols(context: Context, areas: Sequence[Area]) -> bool:
+    if context.read(areas[0]).kinds & SYMBOLS:
+        return True
+    numbers_in(context, areas)
+    return False
+
+
+def _squares(context: Context, arguments: Sequence[Any]) -> tuple[Number, float]:
+    """The sum of the squares about the mean, and how many there are."""
+    if growth := plain_growth(context, arguments):
+        size, first, second = growth.total(
+            context, arguments, _powers, partial(add_each, add=operator.add)
+        )
+        return float(second - first * first / size), float(size)
+    spreads = deviations(numbers_in(context, arguments))
+    return dot(spreads, spreads), float(len(spreads))
+
+
+def _powers(context: Context, areas: Sequence[Area]) -> tuple[Any, ...]:
+    """As exact fractions, since their difference may cancel every digit of a float."""
+    from fractions import Fraction
+
+    numbers = list(map(Fraction, plain(numbers_in(context, areas))))
+    return len(numbers), sum(numbers), sum(x * x for x in numbers)
+
+
+def _variance(sample: bool, context: Context, *arguments: Value) -> Number:
+    squares, size = _squares(context, arguments)
+    return divide(squares, size - sample)
+
+
+function("VAR VAR.S", "r(r)", context=True)(partial(_variance, True))
+function("VARP VAR.P", "r(r)", context=True)(partial(_variance, False))
+function("STDEV STDEV.S", "r(r)", context=True)(lambda *given: sqrt(_variance(True, *given)))
+function("STDEVP STDEV.P", "r(r)", context=True)(lambda *given: sqrt(_variance(False, *given)))
+function("DEVSQ", "r(r)", context=True)(lambda context, *given: _squares(context, given)[0])
 
 
 def _of_all_values(name: str, statistic: str) -> None:
@@ -170,12 +180,6 @@ def correlation(context: Context, xs: Value, ys: Value) -> Number:
     return divide(dot(x, y), multiply(sqrt(dot(x, x)), sqrt(dot(y, y))))
 
 
-@function("COUNT", "r(r)", context=True)
-def count(context: Context, *arguments: Value) -> Scalar:
-    areas = _one_range(arguments)
-    return running(context, areas, _count) if areas else _count(context, arguments)
-
-
 def _count(context: Context, arguments: Sequence[Value]) -> Number:
     counts: list[Number] = []
     for item in arrays_in(context, arguments):
@@ -192,12 +196,6 @@ def _count(context: Context, arguments: Sequence[Value]) -> Number:
 
 def _count_numbers(array: Array) -> float:
     return float(sum(type(value) in NUMBERS for value in array.filled()[1]))
-
-
-@function("COUNTA", "r(r)", context=True)
-def counta(context: Context, *arguments: Value) -> Scalar:
-    areas = _one_range(arguments)
-    return running(context, areas, _counta) if areas else _counta(context, arguments)
 
 
 def _counta(context: Context, arguments: Sequence[Value]) -> Number:
@@ -218,46 +216,5 @@ def _count_filled(array: Array) -> int:
     return sum(value is not None for value in array.filled()[1])
 
 
-_SUBTOTALS: list[Callable[..., Value]] = [
-    *(average, count, counta, FUNCTIONS["MAX"].run, FUNCTIONS["MIN"].run, product),
-    *(FUNCTIONS["STDEV"].run, FUNCTIONS["STDEVP"].run, sum_),
-    *(FUNCTIONS["VAR"].run, FUNCTIONS["VARP"].run),
-]
-
-
-@function("SUBTOTAL", "ir(r)", context=True)
-def subtotal(context: Context, code: int, *ranges: Value) -> Value:
-    if not (1 <= code <= 11 or 101 <= code <= 111):
-        raise Failure(Error.VALUE)
-    areas = [area for argument in ranges for area in areas_in(require_range(argument))]
-    cells = [cell for area in areas for cell in _subtotalled(context, area, code > 100)]
-    values, statistic = context.gather(cells), _SUBTOTALS[code % 100 - 1]
-    if statistic not in (count, counta):
-        notice_text_in(context, cells, values)
-    return statistic(context, Array(len(cells), 1, values))
-
-
-def _subtotalled(context: Context, area: Area, visible_only: bool) -> Iterator[Cell]:
-    grid = context.book.sheets[area.sheet].grid
-    hidden = grid.hidden_rows if visible_only or grid.filtered else ()
-    return cells_totalled(context, area, hidden, ("SUBTOTAL",))
-
-
-def cells_totalled(
-    context: Context, area: Area, hidden: Container[int], totals: Sequence[str]
-) -> Iterator[Cell]:
-    """Those that are not in the hidden rows, and that call none of the `totals`."""
-    formulas = context.book.sheets[area.sheet].grid.formulas
-    for at in context.read(area).filled()[0]:
-        cell = area.cell(at)
-        formula = formulas.get(cell)
-        nested = (
-            formula
-            and any(name in formula.text.upper() for name in totals)
-            and any(
-                isinstance(node, syntax.Call) and node.function in totals
-                for node in syntax.walk(context.patterns.of(formula).tree)
-            )
-        )
-        if not nested and locate(cell)[1] not in hidden:
-            yield cell
+function("COUNT", "r(r)", context=True)(lambda context, *given: running(context, given, _count))
+function("COUNTA", "r(r)", context=True)(lambda context, *given: running(context, given, _counta))

@@ -8,6 +8,7 @@ import numpy as np
 
 from sheetopt.model.expression import UNDEFINED, Number, dot, multiply, subtract, total
 from sheetopt.workbook.address import Area
+from sheetopt.workbook.formula import operators
 from sheetopt.workbook.formula.arrays import (
     Array,
     Sparse,
@@ -26,8 +27,7 @@ from sheetopt.workbook.formula.functions.collect import (
     pairs_in,
 )
 from sheetopt.workbook.formula.functions.registry import function
-from sheetopt.workbook.formula.functions.running import running
-from sheetopt.workbook.formula.operators import snapped
+from sheetopt.workbook.formula.functions.running import growth_of, running
 from sheetopt.workbook.formula.references import to_array
 from sheetopt.workbook.formula.scalars import NUMBERS, Choice, Scalar, fold
 from sheetopt.workbook.values import Error
@@ -35,19 +35,17 @@ from sheetopt.workbook.values import Error
 
 @function("SUM", "r(r)", context=True)
 def sum_(context: Context, *arguments: Value) -> Scalar:
-    if len(arguments) == 1 and isinstance(arguments[0], Area):
-        return running(context, [arguments[0]], _sum)
-    return _sum(context, arguments)
+    return cast(Scalar, running(context, arguments, _sum))
 
 
 def _sum(context: Context, arguments: Sequence[Value]) -> Scalar:
     first = arguments[0]
     if len(arguments) == 1 and type(first) is Area and first.size == 1:  # a step of a running sum
-        value = context.values[first.first]
+        value = context.read(first).at(0)
         if type(value) in NUMBERS:
             return value
     numbers = numbers_in(context, map(_without_zeros, arguments), adding=True)
-    return snapped(total(numbers), numbers[-1] if numbers else None)
+    return operators.snapped(total(numbers), numbers[-1] if numbers else None)
 
 
 def _without_zeros(value: Value) -> Value:
@@ -59,8 +57,9 @@ def _without_zeros(value: Value) -> Value:
 @function("SUMPRODUCT", "R(R)", context=True)
 def sumproduct(context: Context, *arguments: Value) -> Scalar:
     areas = [argument for argument in arguments if isinstance(argument, Area)]
-    if len(areas) == len(arguments) and len({(a.rows, a.columns) for a in areas}) == 1:
-        return running(context, areas, _sumproduct)
+    are_alike = len(areas) == len(arguments) and len({(a.rows, a.columns) for a in areas}) == 1
+    if are_alike and (growth := growth_of(context, areas[:1], _sumproduct)):
+        return cast(Scalar, growth.total(context, areas, _sumproduct))
     return _sumproduct(context, arguments)
 
 
@@ -87,13 +86,21 @@ def _factors(array: Array, where: list[int] | None) -> list[Number]:
 
 
 @function("PRODUCT", "r(r)", context=True)
-def product(context: Context, *arguments: Value) -> Number:
-    given = [argument for argument in arguments if argument is not None]  # PRODUCT(2,3,) is 6
-    return reduce(multiply, numbers_in(context, given) or [0.0])
+def product(context: Context, *arguments: Value) -> Scalar:
+    return running(context, arguments, _product, operators.multiply) or 0.0
+
+
+def _product(context: Context, arguments: Sequence[Value]) -> Number | None:
+    numbers = numbers_in(context, [x for x in arguments if x is not None])  # PRODUCT(2,3,) is 6
+    return reduce(multiply, numbers) if numbers else None
 
 
 @function("SUMSQ", "r(r)", context=True)
-def sumsq(context: Context, *arguments: Value) -> Number:
+def sumsq(context: Context, *arguments: Value) -> Scalar:
+    return cast(Scalar, running(context, arguments, _sumsq))
+
+
+def _sumsq(context: Context, arguments: Sequence[Value]) -> Number:
     numbers = numbers_in(context, arguments, adding=True)
     return dot(numbers, numbers)
 
