@@ -75,6 +75,11 @@ class Definition(NamedTuple):
         return Definition(self.column, "table", (row, column, Affine({}, float(width)), *options))
 
 
+def terms_of(weights: Floats) -> dict[int, float]:
+    columns = np.flatnonzero(weights)
+    return dict(zip(columns.tolist(), weights[columns].tolist(), strict=True))
+
+
 def needed_for(wanted: Iterable[int], definitions: Sequence[Definition]) -> set[int]:
     """These columns, and all that they are calculated from."""
     needed = set(wanted)
@@ -231,6 +236,16 @@ class Model:
     @property
     def variable_count(self) -> int:
         return len(self.start)
+
+    @property
+    def sign(self) -> float:
+        """What turns the objective, less its offset, into a score, of which lower is better."""
+        return -1.0 if self.maximize else 1.0
+
+    @property
+    def sets(self) -> list[tuple[int, ...]]:
+        """The members of each permutation and ordered set."""
+        return [*self.permutations, *(each.columns for each in self.ordered_sets)]
 
     @property
     def opaque_columns(self) -> list[int]:

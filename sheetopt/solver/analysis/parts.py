@@ -34,8 +34,8 @@ def with_rows_only(model: Model, kept: Flags) -> tuple[Model, Indices]:
     """
     part = replace(model.keep_rows(kept), cost=np.zeros(len(model.cost)), offset=0.0)
     crossed = np.flatnonzero((model.lower > model.upper)[: model.variable_count]).tolist()
-    members = chain(*model.permutations, *(each.columns for each in model.ordered_sets))
-    wanted = [0, *crossed, *members, *part.rows.columns.tolist()]  # a model needs a variable
+    # The first is kept because a model needs a variable.
+    wanted = [0, *crossed, *chain(*model.sets), *part.rows.columns.tolist()]
     columns = np.array(sorted(needed_for(wanted, model.definitions)), np.int32)
     part = part.keep_columns(np.isin(np.arange(len(model.cost)), columns))
     nameless = replace(part, column_origins=range(len(columns)), describe=str, address=str)

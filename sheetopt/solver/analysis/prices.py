@@ -130,7 +130,7 @@ class _Analysis:
         costs = basis.cost_room or Room(*np.full((2, width), np.nan))
         if model.maximize:
             costs = Room(costs.up, costs.down)
-        sign = -1.0 if model.maximize else 1.0
+        sign = model.sign
         per_column = units.objective / units.columns
         return Sensitivity(
             kind=self._kind(),

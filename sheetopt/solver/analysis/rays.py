@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sheetopt.model.model import OPAQUE, Floats, Indices, Matrix, Model
+from sheetopt.model.model import OPAQUE, Floats, Indices, Matrix, Model, terms_of
 from sheetopt.solver.analysis.budget import Budget
 from sheetopt.solver.analysis.parts import nonlinear_rows
 from sheetopt.solver.core.problem import Problem
@@ -71,7 +71,7 @@ def _sparse_ray(model: Model, problem: Problem, budget: Budget) -> Floats | None
     problem = _keeping(definitions_to_rows.apply(problem).problem, Matrix.from_rows(members))
     problem, units = scaled(replace(problem, integer=np.zeros(problem.width, bool)))
     width, count = problem.width, model.variable_count
-    gain = Matrix.from_rows([{int(c): -problem.cost[c] for c in np.flatnonzero(problem.cost)}])
+    gain = Matrix.from_rows([terms_of(-problem.cost)])
     rows = problem.rows.above(gain)
     both = Matrix.from_entries(
         rows.height,

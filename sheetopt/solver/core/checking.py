@@ -1,11 +1,14 @@
 """Judges values of the user's variables against the model as it was given."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sheetopt.model.model import Flags, Floats, Matrix, Model
+
+if TYPE_CHECKING:
+    from sheetopt.model.tape import Tape
 
 _HUGE = 1e8  # the rounding in smaller terms is within the absolute tolerance
 _DUST = 1e-14
@@ -52,6 +55,19 @@ class Checker:
         self._absolute_rows = model.rows.absolute()
         self._evaluate = evaluate or _Definitions(model).evaluate
 
+    @classmethod
+    def on_tape(cls, model: Model, tape: "Tape") -> "Checker":
+        """For any model. An error counts only in a column of the objective or a row."""
+        counts = model.cost != 0
+        counts[model.rows.columns] = True
+
+        def evaluate(values: Floats) -> tuple[Floats, Floats]:
+            columns = tape.columns(values)
+            columns = np.where(counts | np.isfinite(columns), columns, 0.0)
+            return columns, np.abs(columns)
+
+        return cls(model, evaluate)
+
     def point(self, values: Floats) -> Point:
         model = self.model
         columns, sizes = self._evaluate(values)
@@ -69,8 +85,7 @@ class Checker:
                 violations <= 1e-6 * self._absolute_rows.times(sizes * ~model.integer) + rounding
             )
         )
-        total = float(np.sum(model.cost * columns))
-        score = -total if model.maximize else total
+        score = model.sign * float(np.sum(model.cost * columns))
         size = float(np.sum(np.abs(model.cost) * sizes))
         return Point(values, columns, score, size, violations, row_sizes, feasible, nearly)
 

@@ -94,7 +94,7 @@ class SolveControl:
         return self._stopwatch()
 
     def objective(self, score: float) -> float:
-        return float(self.model.offset + (-score if self.model.maximize else score)) + 0.0
+        return float(self.model.offset + self.model.sign * score) + 0.0
 
     def gap(self, best: float, bound: float) -> float:
         """How far a score may be from the optimum, as a share of the objective cell's value."""

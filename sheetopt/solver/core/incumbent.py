@@ -219,6 +219,6 @@ class Incumbent:
             return point.score
         if (objective := model.referee(point.values)) is None:
             return None
-        score = (objective - model.offset) * (-1 if model.maximize else 1)
+        score = (objective - model.offset) * model.sign
         agrees = abs(score - point.score) <= 1e-9 * (point.score_size + abs(model.offset))
         return point.score if agrees else score

@@ -58,7 +58,7 @@ class Problem:
             lower=np.where(model.lower <= -_NO_LIMIT, -np.inf, model.lower),
             upper=np.where(model.upper >= _NO_LIMIT, np.inf, model.upper),
             integer=model.integer,
-            cost=-model.cost if model.maximize else model.cost,
+            cost=model.sign * model.cost,
             rows=model.rows.keep_entries(model.rows.values != 0),
             row_lower=np.where(model.row_lower <= -_NO_LIMIT, -np.inf, model.row_lower),
             row_upper=np.where(model.row_upper >= _NO_LIMIT, np.inf, model.row_upper),

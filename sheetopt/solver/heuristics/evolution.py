@@ -1,4 +1,4 @@
-"""scipy's derivative-free methods, on points that are repaired before they are scored."""
+"""scipy's differential evolution, on points that are repaired before they are scored."""
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from sheetopt.solver.heuristics.sampling import random_points
 _STALE_GENERATIONS = 40
 _MARGIN = 0.03  # genes reach past the bounds, so that a value exactly on one has a fair chance
 _WIDE = 1e4
-_MOST_IN_SIMPLEX = 12
 
 
 class _Genes:
@@ -69,31 +68,4 @@ def evolve(land: Landscape, repair: Repair, random: np.random.Generator, effort:
         updating="deferred",
         vectorized=True,
     )
-    return best
-
-
-def simplex(land: Landscape, repair: Repair, start: Trial) -> Trial:
-    """Nelder-Mead on the continuous variables, which can follow a crease that stops gradients."""
-    free = land.domain.movable(start.values[np.newaxis])[0]
-    if not 1 <= free.sum() <= _MOST_IN_SIMPLEX or land.should_stop():
-        return start
-    best, end = start, land.effort + 0.3
-    scales = np.where(start.values == 0, 1.0, np.abs(start.values))[free]
-
-    def merit(moves: Floats) -> float:
-        nonlocal best
-        values = start.values.copy()
-        values[free] += moves * scales
-        trial = land.trial(repair(values[np.newaxis])[0])
-        best = best_of(best, trial)
-        return trial.merit
-
-    def check(intermediate_result: object) -> None:
-        if land.effort > end or land.should_stop():
-            raise StopIteration
-
-    corners = 0.02 * np.eye(len(scales) + 1, len(scales), -1)
-    options = {"initial_simplex": corners, "xatol": 1e-9, "adaptive": len(scales) > 2}
-    minimize = library("scipy.optimize").minimize
-    minimize(merit, corners[0], method="Nelder-Mead", callback=check, options=options)
     return best

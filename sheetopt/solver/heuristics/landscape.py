@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetopt.model.curvature import Derivatives
-from sheetopt.model.model import Flags, Floats, Matrix, Model
+from sheetopt.model.model import Flags, Floats, Matrix, Model, terms_of
 from sheetopt.model.operations import is_smooth
 from sheetopt.model.slopes import as_sparse
 from sheetopt.model.tape import Tape
@@ -63,9 +63,8 @@ class Landscape:
         self.curved = any(name != "linear" and is_smooth(name) for name in operations)
         self.aimless = not model.cost.any()
         rows, self.row_lower, self.row_upper = _limits(model, self.domain)
-        cost = -model.cost if model.maximize else model.cost
-        score = Matrix.from_rows([{c: cost[c] for c in np.flatnonzero(cost).tolist()}])
-        self.outputs = score.above(rows)
+        cost = model.sign * model.cost
+        self.outputs = Matrix.from_rows([terms_of(cost)]).above(rows)
         self.sums = as_sparse(self.outputs, len(cost))
         self.magnitude = _magnitude(model)
         # A search that gets this far is running away, and what it finds means nothing.

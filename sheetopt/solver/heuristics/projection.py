@@ -9,7 +9,6 @@ from sheetopt.model.slopes import as_sparse
 from sheetopt.solver.core.problem import Problem
 from sheetopt.solver.engines import highs
 from sheetopt.solver.heuristics.domain import Domain
-from sheetopt.solver.heuristics.followers import Followers
 from sheetopt.solver.heuristics.landscape import Landscape
 from sheetopt.solver.presolve import scaling
 
@@ -22,8 +21,7 @@ class Repair:
     """Snaps whole batches to the domain, then meets linear equalities by continuous variables."""
 
     def __init__(self, land: Landscape) -> None:
-        self._land, self._followers = land, Followers(land)
-        domain = self._domain = land.domain
+        self._land, domain = land, land.domain
         continuous = ~domain.integer[domain.rows.columns]
         kept = domain.rows.largest_in_rows(continuous.astype(float), 0.0) > 0
         kept &= domain.row_lower == domain.row_upper
@@ -34,10 +32,8 @@ class Repair:
         self._rows, self._targets = rows / norms[:, np.newaxis], domain.row_lower[kept] / norms
 
     def __call__(self, points: Floats) -> Floats:
-        return self._followers.settled(self._onto_equalities(self._domain.snapped(points)))
-
-    def _onto_equalities(self, points: Floats) -> Floats:
-        domain, rows = self._domain, self._rows
+        domain, rows = self._land.domain, self._rows
+        points = domain.snapped(points)
         if not len(rows):
             return points
         free = domain.movable(points)

@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 from sheetopt.model.model import Floats
-from sheetopt.solver.heuristics.evolution import evolve, simplex
+from sheetopt.solver.heuristics.evolution import evolve
 from sheetopt.solver.heuristics.landscape import Landscape, Trial, best_of
 from sheetopt.solver.heuristics.local import LocalSolver
 from sheetopt.solver.heuristics.moves import Moves
@@ -122,16 +122,11 @@ class Search:
         return current
 
     def _refined(self, trial: Trial) -> Trial:
-        """Steps too costly for every kick, repeated while they help."""
+        """A step too costly for every kick, repeated while it helps."""
         land = self._land
-        for _ in range(_REFINEMENTS):
+        for _ in range(_REFINEMENTS if trial.defined and not land.domain.permutations else 0):
             before = trial
-            if trial.defined and not land.domain.permutations:
-                trial = best_of(
-                    trial, self._improved(land.trial(along_tangents(land, trial.values)))
-                )
-            if self._continuous and not land.smooth:
-                trial = self._descended(simplex(land, self._repair, trial))
+            trial = best_of(trial, self._improved(land.trial(along_tangents(land, trial.values))))
             if not trial.advances_on(before):
                 break
         return trial

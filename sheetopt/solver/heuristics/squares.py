@@ -6,7 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sheetopt.model.intervals import RISES
-from sheetopt.model.model import Affine, Definition, Flags, Floats, Matrix, Model, needed_for
+from sheetopt.model.model import (
+    Affine,
+    Definition,
+    Flags,
+    Floats,
+    Matrix,
+    Model,
+    needed_for,
+    terms_of,
+)
 from sheetopt.model.operations import OPERATIONS
 
 
@@ -19,8 +28,7 @@ class Residuals(NamedTuple):
 
 def residuals_of(model: Model) -> Residuals | None:
     """None unless the score rises and falls with a weighted sum of squares, as an RMSE does."""
-    sign = -1.0 if model.maximize else 1.0
-    weights = {c: sign * float(model.cost[c]) for c in np.flatnonzero(model.cost).tolist()}
+    weights = terms_of(model.sign * model.cost)
     squared: list[Affine] = []
     for definition in reversed(model.definitions):
         column, operation, arguments = definition

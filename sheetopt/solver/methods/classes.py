@@ -29,7 +29,7 @@ def classify(model: Model) -> tuple[str, int | None]:
 
 def examine(model: Model) -> Kind:
     others = [each for each in model.definitions if each.operation != "linear"]
-    members = [*model.permutations, *(each.columns for each in model.ordered_sets)]
+    members = model.sets
     if not others and not members:
         return _plain(Problem.from_model(model), None)
     first = others[0].column if others else members[0][0]

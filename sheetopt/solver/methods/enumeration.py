@@ -65,5 +65,5 @@ def _scores(model: Model, columns: Floats) -> Floats:
     with np.errstate(all="ignore"):
         levels, room = columns @ rows.T, 1e-6 + 1e-14 * (np.abs(columns) @ np.abs(rows).T)
         holds = (levels >= model.row_lower - room) & (levels <= model.row_upper + room)
-        scores = columns @ (-cost if model.maximize else cost)
+        scores = columns @ (model.sign * cost)
     return np.where(holds.all(axis=1) & np.isfinite(scores), scores, np.inf)

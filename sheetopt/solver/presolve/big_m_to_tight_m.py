@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sheetopt.model.model import Floats, Matrix
+from sheetopt.model.model import Floats, Matrix, terms_of
 from sheetopt.solver.core import big_m
 from sheetopt.solver.core.problem import Problem, Step
 
@@ -42,7 +42,7 @@ def implied_bounds(problem: Problem) -> tuple[Floats, Floats]:
     negated = problem.rows._replace(values=-problem.rows.values)
     rows, limits = problem.rows.above(negated), np.append(problem.row_upper, -problem.row_lower)
     if problem.incumbent is not None:
-        costs = {int(c): float(problem.cost[c]) for c in np.flatnonzero(problem.cost)}
+        costs = terms_of(problem.cost)
         rows = rows.above(Matrix.from_rows([costs]))
         limits = np.append(limits, np.sum(problem.cost * problem.incumbent))
     rows, limits = rows.keep_rows(np.isfinite(limits)), limits[np.isfinite(limits)]

@@ -26,7 +26,6 @@ def linear_model(source: Formulation, original: Model, margin: float = 0.0) -> M
     """The objective is the original's. A `margin` keeps answers off the open edges."""
     rules = [rule.as_row(margin * rule.unit * (rule.edge == "open")) for rule in source.rules]
     problem = as_problem(source, [*all_rows(source), *rules])
-    sign = -1.0 if original.maximize else 1.0
     count = source.width
     # One more column, fixed at 1, carries the constant that the rewrites moved out of the columns.
     return Model(
@@ -34,7 +33,7 @@ def linear_model(source: Formulation, original: Model, margin: float = 0.0) -> M
         upper=np.append(problem.upper, 1.0),
         integer=np.append(problem.integer, False),
         start=np.full(count + 1, math.nan),
-        cost=sign * np.append(problem.cost, source.score.constant),
+        cost=original.sign * np.append(problem.cost, source.score.constant),
         offset=original.offset,
         maximize=original.maximize,
         rows=problem.rows,

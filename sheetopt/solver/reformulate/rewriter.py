@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
-from sheetopt.model.model import OPAQUE, Affine, Definition, Model
+from sheetopt.model.model import OPAQUE, Affine, Definition, Model, terms_of
 from sheetopt.model.operations import HEADS, interval
 from sheetopt.solver.core.problem import Contradiction
 from sheetopt.solver.reformulate import (
@@ -93,8 +91,7 @@ class _Rewriter:
             elif high == math.inf:
                 form = -separated(target, -form)
             target.require(form, low, high)
-        costs = {int(c): float(problem.cost[c]) for c in np.flatnonzero(problem.cost)}
-        target.score = separated(target, self._argument(Affine(costs, 0.0)).form)
+        target.score = separated(target, self._argument(Affine(terms_of(problem.cost), 0.0)).form)
         return target
 
     def _argument(self, affine: Affine) -> Value:

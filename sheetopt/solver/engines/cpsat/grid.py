@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Definition, Floats, Matrix, Table
+from sheetopt.model.model import Affine, Definition, Floats, Matrix, Table, terms_of
 from sheetopt.model.operations import OPERATIONS
 from sheetopt.solver.engines.cpsat.outline import COMPARISONS, PASSING, Outline, has_error
 from sheetopt.solver.engines.cpsat.sums import (
@@ -54,7 +54,7 @@ def find_grid(outline: Outline, cutoff: float = math.inf) -> Grid:
         return grid
     problem = outline.problem
     if cutoff < math.inf:
-        costs = {c: float(problem.cost[c]) for c in np.flatnonzero(problem.cost).tolist()}
+        costs = terms_of(problem.cost)
         problem = problem.with_rows(Matrix.from_rows([costs]), np.r_[-np.inf], np.r_[cutoff])
     return _grid_within(outline, *implied_bounds(problem, outline.needed, outline.check_time))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sheetopt.model.model import Affine, Definition, Floats, Model, needed_for
+from sheetopt.model.model import Affine, Definition, Floats, Model, needed_for, terms_of
 from sheetopt.model.operations import OPERATIONS, interval
 from sheetopt.solver.core.checking import absolute_tolerances
 from sheetopt.solver.engines.cpsat.sums import Rational, Sum, combine, exact, fixed
@@ -43,8 +43,7 @@ class Outline:
         for definition in self.definitions.values():
             check_time()
             self._follow(definition)
-        costs = {c: float(problem.cost[c]) for c in np.flatnonzero(problem.cost).tolist()}
-        self.score = self.form(Affine(costs, 0.0))
+        self.score = self.form(Affine(terms_of(problem.cost), 0.0))
         self.rules = [  # each is at most 0
             self._eased(part, slack) for form, slack in self._rows() for part in self._split(form)
         ]

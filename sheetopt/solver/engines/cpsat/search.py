@@ -37,8 +37,7 @@ _WORTH_A_RESTART = 0.2  # the share of the gap that another method's answer clos
 class Search:
     def __init__(self, problem: ModelProblem, control: SolveControl) -> None:
         self._problem, self._control, self._model = problem, control, problem.model
-        self._tape = Tape(self._model)
-        self._checker = Checker(self._model, self._evaluate)
+        self._checker = Checker.on_tape(self._model, Tape(self._model))
         self._best: Point | None = None  # that CP-SAT has found or been told of
         self._rival: tuple[Floats | None, Point | None] = None, None
         self._bound, self._workers = -math.inf, problem.workers
@@ -188,11 +187,6 @@ class Search:
             return bool(rival)
         gap = best.score - self._bound if self._bound > -math.inf else best.score_size
         return best.score - rival.score >= _WORTH_A_RESTART * gap
-
-    def _evaluate(self, values: Floats) -> tuple[Floats, Floats]:
-        columns = self._tape.batch(values[np.newaxis])[0]
-        columns = np.where(self._outline.needed | np.isfinite(columns), columns, 0.0)
-        return columns, np.abs(columns)
 
     def _check_time(self) -> None:
         if self._control.should_stop():

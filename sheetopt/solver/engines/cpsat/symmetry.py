@@ -63,7 +63,7 @@ class _Uses:
     def __init__(self, outline: Outline) -> None:
         self._outline, model = outline, outline.model
         self.compared: set[int] = set()
-        self.counted = set(chain(*model.permutations, *(s.columns for s in model.ordered_sets)))
+        self.counted = set(chain(*model.sets))
         self.counted.update(outline.score.terms)
         for rule in outline.rules:
             self._note_use(rule, is_equation=False)

@@ -30,8 +30,7 @@ class Parts:
     @cached_property
     def is_single(self) -> Flags:
         """Whether a part has one variable, which is in no set."""
-        sets = [*self.model.permutations, *(each.columns for each in self.model.ordered_sets)]
-        single: Flags = (self.sizes == 1) & ~self.having([members[0] for members in sets])
+        single: Flags = (self.sizes == 1) & ~self.having([each[0] for each in self.model.sets])
         return single
 
     def model_of(self, chosen: Indices) -> tuple[Model, Indices]:
@@ -45,7 +44,7 @@ class Parts:
 
 def _ties(model: Model) -> list[Sequence[int]]:
     """Groups of columns that belong together, besides those of the rows."""
-    ties: list[Sequence[int]] = [*model.permutations, *(x.columns for x in model.ordered_sets)]
+    ties: list[Sequence[int]] = [*model.sets]
     for column, _, arguments in model.definitions:
         ties.append([column, *(used for each in arguments for used in each.terms)])
     box, count = model.black_box, model.variable_count

@@ -32,9 +32,8 @@ _SCANNED = Reason("no proof", "it is the best of a search, and no proof is withi
 def solve(model: Model, control: SolveControl, name: str, as_one: Solve) -> Solution | None:
     """None if that is no help. `as_one` solves any model without splitting it."""
     parts = Parts(model)
-    sets = [*model.permutations, *(each.columns for each in model.ordered_sets)]
     curves = [each.column for each in model.definitions if each.operation != "linear"]
-    hard = parts.having([*curves, *(members[0] for members in sets)])
+    hard = parts.having([*curves, *(members[0] for members in model.sets)])
     is_target = parts.is_single[hard].all() and not model.cost.any()
     if hard.sum() < 2 and not (is_target and np.any(model.row_lower == model.row_upper)):
         return None

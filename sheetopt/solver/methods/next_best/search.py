@@ -154,7 +154,7 @@ class NextBest:
         """A search without a proof can be beaten by a later one. Ties stay in the order found."""
         if not self._model.cost.any():
             return self._found
-        sign, tolerance = -1 if self._model.maximize else 1, Tolerance(self._model)
+        sign, tolerance = self._model.sign, Tolerance(self._model)
         ranked: list[Ranked] = []
         for new in self._found:
             at, score = len(ranked), sign * (new.objective or 0.0)

@@ -39,15 +39,13 @@ class NonlinearIncumbent(Incumbent):
         self._lead: Point | None = None  # the best point, even if the sheet has yet to agree
         self.problem = Problem.from_model(model)
         self._tape = Tape(model)
-        self._used = model.cost != 0
-        self._used[model.rows.columns] = True
         count = model.variable_count
         self._lower, self._upper = self.problem.lower[:count], self.problem.upper[:count]
         self.ranges = self._upper - self._lower  # whoever knows narrower ones may set them
         self._is_smooth = all(is_smooth(each.operation) for each in model.definitions)
         self._unconfirmed: list[Point] = []
         self._sizes: tuple[Point | None, Floats] | None = None
-        super().__init__(model, control, Checker(model, self._evaluate))
+        super().__init__(model, control, Checker.on_tape(model, self._tape))
         self._leeway = 0.0 if self._tolerance.step else _leeway(model)
 
     @property
@@ -169,7 +167,7 @@ class NonlinearIncumbent(Incumbent):
 
     def _sampled_sizes(self, best: Point | None) -> Floats:
         if best is None:
-            return np.full(len(self._used), np.nan)
+            return np.full(len(self.model.cost), np.nan)
         sizes = np.abs(best.values)
         usual = np.minimum(self.ranges, min(sizes.max(), 1.0) or 1.0)
         sizes = np.where(sizes > 1e-3 * usual, sizes, usual)
@@ -180,11 +178,6 @@ class NonlinearIncumbent(Incumbent):
         found: Floats = np.fmax(samples[_SAMPLES // 2], np.abs(self.columns(best.values)))
         found[: len(sizes)] = sizes
         return found
-
-    def _evaluate(self, values: Floats) -> tuple[Floats, Floats]:
-        columns = self._tape.columns(values)
-        columns = np.where(self._used | np.isfinite(columns), columns, 0.0)
-        return columns, np.abs(columns)
 
     def _snapped(self, values: Floats) -> Floats:
         values = np.where(self.model.integer[: len(values)], np.rint(values), values)

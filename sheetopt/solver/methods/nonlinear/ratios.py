@@ -25,7 +25,7 @@ def difference(model: Model, level: float) -> Model:
     """A model to minimise, whose objective is negative just where this one's score is lower."""
     [column] = np.flatnonzero(model.cost).tolist()
     top, bottom = next(each.arguments for each in model.definitions if each.column == column)
-    weight = float(-model.cost[column] if model.maximize else model.cost[column])
+    weight = model.sign * float(model.cost[column])
     cost = np.zeros(len(model.cost))
     for factor, part in ((weight, top), (-level, bottom)):
         cost[list(part.terms)] += factor * np.array(list(part.terms.values()))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sheetopt.model.model import OPAQUE, Affine, Floats, needed_for
+from sheetopt.model.model import OPAQUE, Affine, Floats, needed_for, terms_of
 from sheetopt.solver.core.problem import Problem
 
 _MOST_TERMS = 50_000
@@ -79,8 +79,7 @@ def _is_ray(
         courses.append(_apply(operation, parts, float(columns[column])))
         if courses[-1] is _UNKNOWN and column in needed:  # as a fit's first term is
             return False
-    cost = {column: problem.cost[column] for column in np.flatnonzero(problem.cost).tolist()}
-    if _sum(Affine(cost, 0.0), courses).trend != -1:
+    if _sum(Affine(terms_of(problem.cost), 0.0), courses).trend != -1:
         return False
     for row, terms in enumerate(problem.rows.row_terms()):
         trend = _sum(Affine(terms, 0.0), courses).trend

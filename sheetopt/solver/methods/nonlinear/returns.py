@@ -59,7 +59,7 @@ class _Returns:
         self._limits = present_values.find_limits(model, rates)
         costed = np.flatnonzero(model.cost).tolist()
         self._goal = rates.get(costed[0]) if len(costed) == 1 else None
-        self._cost = float(model.cost.sum()) * (-1 if model.maximize else 1)  # of the goal's column
+        self._cost = float(model.cost.sum()) * model.sign  # of the goal's column
         self._rates = [each.rate for each in self._limits] + ([self._goal] if self._goal else [])
         self._methods: list[str] = []
         self._reason = _UNPROVEN
@@ -143,7 +143,7 @@ class _Returns:
         if solution.status == "infeasible":
             incumbent.claim(Claim(math.inf))
         elif solution.objective is not None and solution.values is not None:
-            score = (solution.objective - self._model.offset) * (-1 if self._model.maximize else 1)
+            score = (solution.objective - self._model.offset) * self._model.sign
             # Its gap may rest on a bound that is not to be trusted, but its room does not.
             incumbent.claim(Claim(score - (0 if solution.status == "optimal" else solution.room)))
             if incumbent.reaches(score):

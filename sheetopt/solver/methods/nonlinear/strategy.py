@@ -229,7 +229,7 @@ class _Strategy:
         return best is None or not self._is_good_enough(best.score)
 
     def _is_good_enough(self, score: float) -> bool:
-        enough, sign = self._control.settings.good_enough, -1 if self._model.maximize else 1
+        enough, sign = self._control.settings.good_enough, self._model.sign
         return enough is not None and sign * (self._control.objective(score) - enough) <= 0
 
     def _search_engine(self) -> Engine:
