@@ -37,6 +37,7 @@ from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import CannotCalculate
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.formula.scalars import Scalar, to_number
+from sheetopt.workbook.formula.steady import Steady
 
 _WHOLE_KINDS = ("integer", "binary", "all different")
 
@@ -210,6 +211,7 @@ class Translator:
         self._goal = read_objective(evaluator, declaration.objective, self._box)
         self._later = [read_objective(evaluator, cell, self._box) for cell in declaration.later]
         self._formulas = {cell: evaluator.values[cell] for cell in evaluator.calculated}
+        self._steady = Steady(evaluator)
 
     def translation(self, declaration: Declaration, values: Sequence[float] = ()) -> Translation:
         """`declaration` has the first one's variables, constraints and objective."""
@@ -240,6 +242,7 @@ class Translator:
             self._goal,
             warnings,
             self._formulas,
+            self._steady,
             self._flattener.drops_errors,
             self._doubt(model, written),
             self.rests_on_limits,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import cast
 
 from sheetopt.messages import listing
 from sheetopt.sheet_model.translate.notes import same_value
@@ -10,7 +9,6 @@ from sheetopt.workbook.address import Cell
 from sheetopt.workbook.book import Edit, Entry, Formula, Grid, Workbook
 from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
-from sheetopt.workbook.formula.faults import CannotCalculate
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.values import Constant
 
@@ -81,39 +79,40 @@ def changes_for_entries(evaluator: Evaluator, entries: Mapping[Cell, Entry]) -> 
 def _recalculate(evaluator: Evaluator, changed: set[Cell], grids: list[Grid]) -> list[Cell]:
     """Calculate what needs it, and return the cells that change but cannot be calculated."""
     used = set(evaluator.calculated)
-    others = [(grid, cell) for grid in grids for cell in grid.formulas if cell not in used]
+    skipped = used | changed
+    others = [cell for grid in grids for cell in grid.formulas if cell not in skipped]
     if not others:
         return []
-    dependents, failed = Dependents(evaluator, changed), []
-    for grid, cell in others:
-        stored = grid.results.get(cell)
-        # Scripts store nothing, or 0, as a formula's result. Any other is Excel's own, and stays.
-        if cell not in changed and (not stored or cell in dependents):
-            try:
-                evaluator.value(cell)
-            except CannotCalculate:
-                failed.append(cell)
+    dependents = Dependents(evaluator, changed)
+    lacking = {cell for grid in grids for cell in _without_results(evaluator.book, grid)}
+    wanted = lacking | dependents.among(cell for cell in others if cell not in lacking)
+    failed = evaluator.calculate([cell for cell in others if cell in wanted])
     doubtful = [c for c in (*failed, *evaluator.kept) if c not in used and c in dependents]
     if not doubtful:
         return []
     spoilt = Dependents(evaluator, doubtful)
-    return [
-        cell for _, cell in others if cell not in changed and cell in dependents and cell in spoilt
-    ]
+    return [cell for cell in others if cell in dependents and cell in spoilt]
+
+
+def _without_results(book: Workbook, grid: Grid) -> list[Cell]:
+    """Scripts store nothing, or 0, as a formula's result. Any other is Excel's own, and stays."""
+    if book.calculated_by_excel:
+        return [cell for cell in grid.formulas if cell not in grid.results]
+    return [cell for cell in grid.formulas if not grid.results.get(cell)]
 
 
 def _new_results(
     evaluator: Evaluator, grid: Grid, skipped: set[Cell], unshared: Mapping[Cell, str]
 ) -> Iterable[Edit]:
     values, results = evaluator.values, grid.results
+    skipped = skipped | grid.unsaved
     for cell in grid.formulas:
-        if cell in skipped or cell in grid.unsaved:
-            continue
         stored = results.get(cell)
         value = values.get(cell, stored)
         is_same = value == stored and type(value) is type(stored)
-        if cell in unshared or not (is_same or (stored and same_value(value, stored, _UNCHANGED))):
-            yield Edit(cell, cast(Constant, value), True)
+        is_new = not (is_same or (stored and same_value(value, stored, _UNCHANGED)))
+        if (is_new or cell in unshared) and cell not in skipped:
+            yield tuple.__new__(Edit, (cell, value, True, None))  # twice as fast as `Edit(...)`
 
 
 def _orphaned_copies(program: Program, answer: Mapping[Cell, object]) -> dict[Cell, str]:

@@ -54,12 +54,16 @@ class Linear(Expression):
     __slots__ = ("constant", "may_fail", "terms", "weights")
 
     def __init__(
-        self, terms: Sequence[Expression], weights: Sequence[float], constant: float
+        self,
+        terms: Sequence[Expression],
+        weights: Sequence[float],
+        constant: float,
+        may_fail: bool | None = None,  # if the caller knows it, which saves a third of the time
     ) -> None:
         self.terms = terms
         self.weights = weights
         self.constant = constant
-        self.may_fail = any(map(_may_fail, terms))
+        self.may_fail = any(map(_may_fail, terms)) if may_fail is None else may_fail
 
 
 class Operation(Expression):
@@ -103,14 +107,15 @@ def scale(value: Expression, factor: float) -> Number:
     if not factor:
         return guarded(0.0, (value,)) if value.may_fail else 0.0
     if type(value) is Linear and len(value.terms) == 1:
-        return Linear(value.terms, (value.weights[0] * factor,), value.constant * factor)
-    return Linear((value,), (factor,), 0.0)
+        weights = (value.weights[0] * factor,)
+        return Linear(value.terms, weights, value.constant * factor, value.may_fail)
+    return Linear((value,), (factor,), 0.0, value.may_fail)
 
 
 def shift(value: Expression, amount: float) -> Linear:
     if type(value) is Linear and len(value.terms) <= _SHORT:
-        return Linear(value.terms, value.weights, value.constant + amount)
-    return Linear((value,), (1.0,), amount)
+        return Linear(value.terms, value.weights, value.constant + amount, value.may_fail)
+    return Linear((value,), (1.0,), amount, value.may_fail)
 
 
 def add(left: Number, right: Number, sign: float = 1.0) -> Number:
@@ -121,10 +126,12 @@ def add(left: Number, right: Number, sign: float = 1.0) -> Number:
     if type(right) is Linear and len(right.terms) == 1:
         constant, sign, right = sign * right.constant, sign * right.weights[0], right.terms[0]
     if not isinstance(left, Expression):
-        return Linear((right,), (sign,), constant + left)
+        return Linear((right,), (sign,), constant + left, right.may_fail)
+    fails = left.may_fail or right.may_fail
     if type(left) is Linear and len(left.terms) == 1:
-        return Linear((left.terms[0], right), (left.weights[0], sign), constant + left.constant)
-    return Linear((left, right), (1.0, sign), constant)
+        terms, weights = (left.terms[0], right), (left.weights[0], sign)
+        return Linear(terms, weights, constant + left.constant, fails)
+    return Linear((left, right), (1.0, sign), constant, fails)
 
 
 def subtract(left: Number, right: Number) -> Number:

@@ -25,7 +25,10 @@ _ALWAYS_COPIED = 4
 # Weights that cancel to this share of their size have cancelled.
 _DUST = 1e-14
 _LONGEST_COMPARED = 100
+_LONG = 16  # terms, beyond which built-in loops are several times as fast
+_BETWEEN_CHECKPOINTS = 16
 _NO_TERMS: dict[int, float] = {}
+_new = tuple.__new__  # twice as fast as calling a named tuple
 _column_of = attrgetter("column")
 
 
@@ -42,7 +45,7 @@ class Flattener:
         self._variable_count = variable_count
         self._forms: dict[Number, Affine] = {}
         self._twins: dict[object, Affine] = {}
-        self._copies = 0
+        self._copies = self._walks = 0
         self._roots = [root for root in roots if isinstance(root, Expression)]
         self._keep_errors = keep_errors
         self._fallible: set[int] = set()  # the columns that may be errors
@@ -59,36 +62,41 @@ class Flattener:
         forms = self._forms
         if isinstance(minus, float):
             if type(value) is Variable:
-                return Affine({value.column: 1.0}, -minus)
+                return _new(Affine, ({value.column: 1.0}, -minus))
             if type(value) is float:  # a lookup table has many, and no form is ever changed
                 return Affine(_NO_TERMS, value - minus + 0.0)
             if known := forms.get(value):
-                return Affine(known.terms, known.constant - minus)
-        checkpoint()
+                return _new(Affine, (known[0], known[1] - minus)) if minus else known
+        self._walks += 1
+        if self._walks % _BETWEEN_CHECKPOINTS == 1:
+            checkpoint()
         columns: list[int] = []
         weights: list[float] = []
         constant = 0.0
-        pending: list[tuple[Number, float]] = [(minus, -1.0), (value, 1.0)]
+        pending: list[tuple[Number, float]] = [(minus, -1.0)] if minus else []
+        pending.append((value, 1.0))
         while pending:
             node, factor = pending.pop()
             if isinstance(node, float):
                 constant += node * factor
             elif known := forms.get(node):
                 constant += known.constant * factor
-                for column, weight in known.terms.items():
-                    columns.append(column)
-                    weights.append(weight * factor)
+                columns += known.terms
+                if factor == 1:
+                    weights += known.terms.values()
+                else:
+                    weights += map(factor.__mul__, known.terms.values())
             elif isinstance(node, Variable):
                 columns.append(node.column)
                 weights.append(factor)
             else:
                 node = node if isinstance(node, Linear) else self._sums[node]
                 constant += node.constant * factor
-                if factor == 1 and _is_long_and_flat(node):
+                if len(node.terms) > _LONG and factor == 1 and _is_flat(node):
                     columns += map(_column_of, node.terms)
                     weights += node.weights
                     continue
-                for term, weight in zip(node.terms, node.weights, strict=True):
+                for term, weight in zip(node.terms, node.weights):  # noqa: B905 (speed)
                     if type(term) is Variable:
                         columns.append(term.column)
                         weights.append(weight * factor)
@@ -97,7 +105,7 @@ class Flattener:
         terms = _collected(columns, weights)
         if self._fallible and len(terms) < len(columns):
             terms |= self._errors_of(self._fallible.intersection(columns) - terms.keys())
-        return Affine(terms, constant)
+        return _new(Affine, (terms, constant))
 
     def _errors_of(self, columns: set[int]) -> dict[int, float]:
         """A term that is 0, or an error where one of these columns is."""
@@ -110,6 +118,8 @@ class Flattener:
 
     def _parts(self, node: Expression) -> Sequence[Expression]:
         """What the node is flattened from."""
+        if type(node) is Linear:
+            return node.terms
         if not isinstance(node, Operation) or node.name not in ("guard", "fails", "eased"):
             return children(node)
         value, *others = node.arguments
@@ -176,15 +186,12 @@ class Flattener:
         return Affine({column: 1.0}, 0.0)
 
 
-def _is_long_and_flat(node: Expression) -> bool:
-    """Such a sum can be handled by built-in loops, which are several times as fast."""
-    return (
-        type(node) is Linear and len(node.terms) > 16 and set(map(type, node.terms)) == {Variable}
-    )
+def _is_flat(node: Linear) -> bool:
+    return set(map(type, node.terms)) == {Variable}
 
 
 def _collected(columns: list[int], weights: list[float]) -> dict[int, float]:
-    terms = dict(zip(columns, weights, strict=True))
+    terms = dict(zip(columns, weights))  # noqa: B905 (speed)
     if len(terms) == len(columns) and 0.0 not in weights:
         return terms
     terms = dict.fromkeys(terms, 0.0)
@@ -223,7 +230,7 @@ def _census(
                 uses[node] += 1
                 continue
             uses[node] = 1
-            if _is_long_and_flat(node):
+            if type(node) is Linear and len(node.terms) > _LONG and _is_flat(node):
                 order.append(node)
                 continue
             path.append(node)

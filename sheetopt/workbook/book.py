@@ -148,6 +148,7 @@ class Workbook:
     most_change: float = 0.001  # at which iteration stops
     rounds_as_shown: bool = False  # "Set precision as displayed" is on
     calculates_by_hand: bool = False  # calculation is set to manual
+    calculated_by_excel: bool = False  # so that a stored 0 is a result, and no script's stand-in
     counts_emoji_once: bool = False  # compatibility version 2
     number_format: Callable[[Cell], str] = lambda cell: "General"  # read on first use
     # What the file holds in the input cells that have been changed in memory.

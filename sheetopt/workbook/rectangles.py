@@ -1,9 +1,62 @@
-"""Any set of cells as a few rectangles."""
+"""Sets of cells, as rectangles and searched by rectangle."""
 
-from collections.abc import Iterable
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 
-from sheetopt.workbook.address import ROW_STEP, Area, Cell, locate
+from sheetopt.workbook.address import MAX_ROWS, ROW_STEP, SHEET_STEP, Area, Cell, locate
 from sheetopt.workbook.book import Workbook
+
+_Way = Callable[[Cell], int]
+_ROW, _COLUMN = ROW_STEP.__rfloordiv__, ROW_STEP.__rmod__  # rows count on from sheet to sheet
+
+
+class CellSet:
+    def __init__(self, cells: Iterable[Cell] = ()) -> None:
+        self._cells = set(cells)
+        self._indexes: dict[_Way, dict[int, dict[int, list[Cell]]]] = {}  # each is made on use
+
+    def _lines(self, way: _Way, sheet: int) -> dict[int, list[Cell]]:
+        """The cells of each row, or each column, in order."""
+        if way not in self._indexes:
+            index = self._indexes[way] = defaultdict(lambda: defaultdict(list))
+            for cell in sorted(self._cells):
+                index[cell // SHEET_STEP][way(cell)].append(cell)
+        return self._indexes[way][sheet]
+
+    def add(self, cell: Cell) -> None:
+        self._cells.add(cell)
+        for way, index in self._indexes.items():
+            insort(index[cell // SHEET_STEP][way(cell)], cell)
+
+    def remove(self, cell: Cell) -> None:
+        self._cells.remove(cell)
+        for way, index in self._indexes.items():
+            line = index[cell // SHEET_STEP][way(cell)]
+            del line[bisect_left(line, cell)]
+
+    def within(self, area: Area) -> Iterator[Cell]:
+        """One cell at a time, from the end of each row or column. The set may change in between."""
+        sheet, top, left, bottom, right = area
+        start, end = sheet * MAX_ROWS + top, sheet * MAX_ROWS + bottom
+        by_row = bottom - top < right - left
+        lines = self._lines(_ROW if by_row else _COLUMN, sheet)
+        wanted = range(start, end + 1) if by_row else range(left, right + 1)
+        for number in wanted if len(wanted) < len(lines) else [n for n in lines if n in wanted]:
+            if not (line := lines.get(number)):
+                continue
+            first = number * ROW_STEP + left if by_row else start * ROW_STEP + number
+            last = number * ROW_STEP + right if by_row else end * ROW_STEP + number
+            while (at := bisect_right(line, last)) and line[at - 1] >= first:
+                last = line[at - 1] - 1
+                yield last + 1
+
+
+def enclosing(cells: list[Cell]) -> Area:
+    """Of cells on one sheet."""
+    (sheet, top, _), (_, bottom, _) = locate(min(cells)), locate(max(cells))
+    columns = set(map(_COLUMN, cells))
+    return Area(sheet, top, min(columns), bottom, max(columns))
 
 
 def rectangles(cells: Iterable[Cell]) -> list[Area]:
@@ -31,6 +84,8 @@ def runs(cells: list[Cell]) -> list[Area]:
         while at + width < count and cells[at + width] == first + width:
             width += 1
         at += width
+        while width == 1 and at < count and cells[at] == first + height * ROW_STEP:
+            at, height = at + 1, height + 1
         while cells[at : at + width] == [*range(start := first + height * ROW_STEP, start + width)]:
             at, height = at + width, height + 1
         sheet, row, column = locate(first)

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from sheetopt.model.expression import Variable
 from sheetopt.workbook.address import Area, Cell
-from sheetopt.workbook.formula.dependents import CellSet, Dependents
+from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.program import Program
+from sheetopt.workbook.rectangles import CellSet
 
 
 class Readings:

@@ -19,13 +19,14 @@ from sheetopt.sheet_model.translate.order import ranges_of
 from sheetopt.workbook.address import SHEET_STEP, Cell
 from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.formula.arrays import Array
-from sheetopt.workbook.formula.dependents import CellSet, Dependents
+from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.faults import CannotCalculate, Unsupported
 from sheetopt.workbook.formula.lookalikes import shown
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.formula.replay import Replay
 from sheetopt.workbook.formula.scalars import Scalar
 from sheetopt.workbook.formula.typed_text import plain_number
+from sheetopt.workbook.rectangles import CellSet
 from sheetopt.workbook.values import Constant, Error
 
 _RELATIVE = 1e-6  # Excel's own IRR and RATE stop at about a tenth of this
@@ -52,7 +53,7 @@ def second_opinion(
         return Opinion()
     # A variable cell may hold a formula that the answer is to replace.
     inputs = {c: stored[c] for c in stored.keys() & declaration.variables} | book.retyped
-    confirmed = (cell for cell, x in formulas.items() if cell in stored and x == stored[cell])
+    confirmed = (cell for cell, x in formulas.items() if _confirms(x, stored.get(cell)))
     inputs |= _as_inputs(book, confirmed, stored)
     cells = [cell for cell in formulas if cell not in inputs]
     replay = _replayed(Replay(program, inputs, stored), declaration, cells)
@@ -88,6 +89,10 @@ def _stored_results(book: Workbook) -> dict[Cell, Constant]:
     return stored
 
 
+def _confirms(ours: Scalar, stored: Constant) -> bool:
+    return stored is not None and (ours == stored or same_value(ours, stored, _EXACT))
+
+
 def _as_inputs(
     book: Workbook, cells: Iterable[Cell], stored: Mapping[Cell, Constant]
 ) -> dict[Cell, Constant]:
@@ -96,21 +101,11 @@ def _as_inputs(
 
 
 def _replayed(replay: Replay, declaration: Declaration, formulas: list[Cell]) -> Replay:
-    _calculate(replay, formulas)
+    replay.calculate(formulas)
     # The formulas that are not algebra are found from the objective and the constraints.
     for area in ranges_of(replay, replace(declaration, variables=[])):
         with suppress(CannotCalculate, Unsupported):
             replay.settle(partial(replay.read, area))
-    return replay
-
-
-def _calculate(replay: Replay, cells: list[Cell]) -> Replay:
-    try:
-        replay.settle(lambda: replay.gather(cells))
-    except CannotCalculate:
-        for cell in cells:
-            with suppress(CannotCalculate):
-                replay.value(cell)
     return replay
 
 
@@ -192,7 +187,8 @@ def _again(replay: Replay, cells: set[Cell], changes: Mapping[Cell, Scalar]) -> 
     """Only these formulas, with some inputs changed."""
     others = _as_inputs(replay.book, replay.own.keys() - cells, replay.stored)
     again = Replay(replay.program, {**replay.inputs, **others, **changes}, replay.stored)
-    return _calculate(again, sorted(cells))
+    again.calculate(sorted(cells))
+    return again
 
 
 def _columns_in(values: Iterable[Scalar]) -> Iterator[int]:

@@ -10,12 +10,12 @@ from sheetopt.workbook.formula import blocks, cases
 from sheetopt.workbook.formula.arrays import Array, Filtered, Value
 from sheetopt.workbook.formula.broadcast import elementwise
 from sheetopt.workbook.formula.cases import NeedsCases
-from sheetopt.workbook.formula.dependents import CellSet
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import BeyondAlgebra, CannotCalculate, NeedsNumbers
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.formula.references import contents
 from sheetopt.workbook.formula.scalars import Scalar, zero_for_blank
+from sheetopt.workbook.rectangles import CellSet
 
 _WHOLE_SPILL = "Refer to the whole spill, as in G1#, and not to the cells that it may fill."
 

@@ -10,6 +10,7 @@ from sheetopt.sheet_model.comparison import Comparison
 from sheetopt.sheet_model.translate.sides import Sides
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.formula.scalars import Scalar
+from sheetopt.workbook.formula.steady import Steady
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Translation:
     goal: Number  # the objective cell's expression
     warnings: list[str]
     formulas: dict[Cell, Scalar]  # what each formula was read as, after those that it needs
+    steady: Steady
     drops_errors: bool  # whether the model allows values at which the sheet shows an error
     doubt: str  # why the sheet may have answers that the model lacks, if it may
     rests_on_limits: bool  # whether ranges were read only as far as the constraints let them go

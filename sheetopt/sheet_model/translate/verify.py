@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -44,7 +45,7 @@ class Verdict:
 
 
 class Referee:
-    """Judges answers on a plain calculation, which shares no value with the model."""
+    """Judges answers on a plain calculation, which owes nothing to the algebra."""
 
     def __init__(
         self,
@@ -137,7 +138,8 @@ class Referee:
     def judge(self, values: Floats, calculate: Calculate | None = None) -> Verdict:
         declaration, translation = self._declaration, self._translation
         inputs = self._fixed | dict(zip(translation.unknowns, values.tolist(), strict=True))
-        evaluator = calculate(inputs) if calculate else recalculate(self._program, inputs)
+        calculate = calculate or partial(recalculate, self._program, steady=translation.steady)
+        evaluator = calculate(inputs)
         # A loop's cells are no inputs to whatever is solved next.
         if loops := set(translation.unknowns[len(declaration.variables) :]):
             inputs = {cell: value for cell, value in inputs.items() if cell not in loops}

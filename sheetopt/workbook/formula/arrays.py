@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sheetopt.workbook.address import Area
 from sheetopt.workbook.formula.faults import NeedsNumbers, Unsupported
 from sheetopt.workbook.formula.scalars import Choice, Condition, Scalar
+from sheetopt.workbook.values import Error
 
 MAX_CELLS = 20_000_000
 T = TypeVar("T")
@@ -67,6 +68,10 @@ class Array:
             found = self._derived[key] = build(self, *details)
         return found
 
+    @property
+    def is_indexed(self) -> bool:
+        return bool(self._derived)
+
     def block(self, top: int, left: int, rows: int, columns: int) -> "Array":
         if (rows, columns) == self.shape:
             return self
@@ -120,10 +125,12 @@ class Sparse(Array):
             return list(self.items), list(self.items.values())
         return super().filled()
 
-    @cached_property
+    @property
     def kinds(self) -> frozenset[type]:
-        fill = [type(self.fill)] if self.count < self.size else []
-        return frozenset([*map(type, self.items.values()), *fill])
+        if self._kinds is None:
+            fill = [self.fill] * (len(self._items) < self.size)
+            self._kinds = frozenset(map(type, [*self._items.values(), *fill]))
+        return self._kinds
 
 
 class Mask(Sparse):
@@ -190,7 +197,47 @@ class Lazy(Array):
         return Array(rows, columns, [self.at(at + i) for at in starts for i in range(columns)])
 
 
-ARRAYS = frozenset({Array, Sparse, Mask, Filtered, Lazy})
+# A `Vector` marks a number with 0, an error with its place in this list, and the rest as below.
+MARKED = [None, *Error]
+SURE = len(MARKED)  # an expression that is never an error, so that 0 times it is 0
+UNSURE = SURE + 1
+
+
+class Vector(Array):
+    """Numbers and errors in numpy, and any `others` aside. See `vectors`."""
+
+    def __init__(self, numbers: NDArray[np.float64], marks: NDArray[np.uint8]) -> None:
+        """The numbers are 0 for an error, and 1 for one of the others."""
+        super().__init__(numbers.shape[0], numbers.shape[1], [])
+        self.numbers, self.marks = numbers, marks
+        self.others: dict[int, Scalar] = {}
+
+    @cached_property
+    def values(self) -> list[Scalar]:
+        values: list[Scalar] = [*self.numbers.ravel().tolist()]
+        for at in np.flatnonzero(self.marks).tolist():
+            values[at] = self.at(at)
+        return values
+
+    def at(self, position: int) -> Scalar:
+        if not (mark := self.marks.item(position)):
+            return self.numbers.item(position)
+        return self.others[position] if mark >= SURE else MARKED[mark]
+
+    def nonzero(self) -> tuple[Sequence[int], list[Scalar]]:
+        where = np.flatnonzero(np.logical_or(self.numbers, self.marks))
+        if self.marks.any():
+            return where.tolist(), list(map(self.at, where.tolist()))
+        return where.tolist(), self.numbers.take(where).tolist()
+
+    @cached_property
+    def kinds(self) -> frozenset[type]:
+        marked = int(np.count_nonzero(self.marks))
+        kinds: list[type] = [float] * (marked < self.size) + [Error] * (marked > len(self.others))
+        return frozenset([*kinds, *map(type, self.others.values())])
+
+
+ARRAYS = frozenset({Array, Sparse, Mask, Filtered, Lazy, Vector})
 
 
 class Areas(tuple[Area, ...]):

@@ -5,7 +5,7 @@ from functools import partial
 
 from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.formula import cases, error_tests, lambdas, symbolic
-from sheetopt.workbook.formula.arrays import Areas, Array, Filtered, Value
+from sheetopt.workbook.formula.arrays import Areas, Array, Filtered, Value, Vector
 from sheetopt.workbook.formula.broadcast import Operand, elementwise, pick
 from sheetopt.workbook.formula.closures import holds_function
 from sheetopt.workbook.formula.context import Code, Context
@@ -24,7 +24,8 @@ from sheetopt.workbook.formula.scalars import (
     with_errors_of,
     zero_for_blank,
 )
-from sheetopt.workbook.formula.syntax import Chain, Node, literal
+from sheetopt.workbook.formula.syntax import Chain, Literal, Node, literal
+from sheetopt.workbook.formula.vectors import rescued
 from sheetopt.workbook.values import Error
 
 Form = Callable[[Compiles, tuple[Node, ...], bool], Code]
@@ -165,6 +166,8 @@ def _fallback_for(errors: Set[Error]) -> Form:
             _branch(compiler, arguments[1], array),
         )
 
+        number = arguments[1].value if isinstance(arguments[1], Literal) else None
+
         def guarded(context: Context, cell: Cell) -> Value:
             value = contents(context, attempt(context, cell))
 
@@ -175,6 +178,8 @@ def _fallback_for(errors: Set[Error]) -> Form:
                 kept = error_tests.survivor(item, errors, context.memo)
                 return choose(to_condition(test), other, kept)
 
+            if isinstance(value, Vector) and type(number) is float:
+                return rescued(value, errors, number, lambda x: rescue(failed(x), number, x))
             if isinstance(value, Array):
                 tests: Operand = elementwise(failed, (value,))
             elif (tests := failed(value)) is False:

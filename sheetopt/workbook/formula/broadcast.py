@@ -9,12 +9,17 @@ from numpy.typing import NDArray
 
 from sheetopt.model.digits import significant
 from sheetopt.model.expression import Expression, Linear, Logical, Operation, is_same
-from sheetopt.workbook.formula import operators
+from sheetopt.workbook.formula import operators, vectors
 from sheetopt.workbook.formula.arrays import (
+    ARRAYS,
+    MAX_CELLS,
+    SURE,
     Array,
     Filtered,
+    Lazy,
     Mask,
     Sparse,
+    Vector,
     check_size,
     is_nothing,
     positions_by,
@@ -26,15 +31,20 @@ from sheetopt.workbook.values import Error
 
 Operand = Scalar | Array
 
-_WORTH_INDEXING = 16
+_WORTH_INDEXING, _WORTH_NUMPY = 4, 200  # values
+_NARROW = 50  # numpy does this many values in the time that Python does one
 _PLAIN = frozenset({float, str, bool, type(None)})
 _FACTORS = _PLAIN - {str}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "<>": "<>"}
 
 
 def shape_of(operands: Iterable[Operand]) -> tuple[int, int]:
-    arrays = [operand for operand in operands if isinstance(operand, Array)]
-    return max(array.rows for array in arrays), max(array.columns for array in arrays)
+    rows = columns = 0
+    for each in operands:
+        if isinstance(each, Array):
+            rows = each.rows if each.rows > rows else rows
+            columns = each.columns if each.columns > columns else columns
+    return rows, columns
 
 
 def stretch(array: Array, rows: int, columns: int) -> Array:
@@ -108,16 +118,72 @@ def at_positions(
 
 def apply_binary(symbol: str, left: Operand, right: Operand) -> Array:
     """An operator with an array on at least one side."""
-    quick: Array | None = None
     if type(left) is Filtered or type(right) is Filtered:
-        quick = _on_filtered(operators.BINARY[symbol], (left, right))
-    elif symbol == "*" and isinstance(left, Array) and isinstance(right, Array):
-        quick = _masked_product(left, right)
-    elif symbol in _MIRRORED and isinstance(left, Array) and not isinstance(right, Array):
-        quick = _mask(symbol, left, right)
-    elif symbol in _MIRRORED and isinstance(right, Array) and not isinstance(left, Array):
-        quick = _mask(_MIRRORED[symbol], right, left)
+        return _on_filtered(operators.BINARY[symbol], (left, right))
+    quick: Array | None = None
+    if not isinstance(right, Array):
+        quick = _mask(symbol, cast(Array, left), right) if symbol in _MIRRORED else None
+    elif not isinstance(left, Array):
+        quick = _mask(_MIRRORED[symbol], right, left) if symbol in _MIRRORED else None
+    elif symbol == "*":
+        quick = _narrow_product(left, right) or _narrow_product(right, left)
+        if not quick and not _suits_numpy(left, right):
+            quick = _masked_product(left, right)
+    quick = quick or _in_numpy(symbol, left, right)
     return quick or elementwise(operators.BINARY[symbol], (left, right))
+
+
+def _narrow_product(mask: Array, other: Array) -> Sparse | None:
+    """The usual step of `(keys=key)*(kinds=kind)*amounts`, with nothing to stretch or spoil it."""
+    if type(mask) is not Sparse or mask.rows != other.rows or mask.columns != other.columns:
+        return None
+    if not is_nothing(mask.fill) or _are_spoilt(mask, other):
+        return None
+    items = mask.items
+    where: Iterable[int] = items
+    if type(other) is Sparse and is_nothing(other.fill):
+        shorter, longer = sorted((items, other.items), key=len)
+        where = filter(longer.__contains__, shorter)
+    products = {at: operators.multiply(items[at], other.at(at)) for at in where}
+    return Sparse(mask.rows, mask.columns, 0.0, products)
+
+
+def _are_spoilt(first: Array, second: Array) -> bool:
+    if first.kinds <= _FACTORS and second.kinds <= _FACTORS:
+        return False
+    return bool(first.derived(_spoilers) or second.derived(_spoilers))
+
+
+def _suits_numpy(*arrays: Array) -> bool:
+    """For a product: unless a narrow mask would leave fewer values to look at."""
+    kinds, (rows, columns) = set(map(type, arrays)), shape_of(arrays)
+    if rows * columns < _WORTH_NUMPY or kinds in ({Sparse}, {Mask}):
+        return False
+    masks = [x for x in arrays if isinstance(x, Sparse) and is_nothing(x.fill)]
+    if not any(mask.count * _NARROW < mask.size for mask in masks):
+        return True
+    return any(
+        not _broadcasts(x, rows, columns) or len(x.derived(_spoilers)) * _NARROW > x.size
+        for x in arrays
+    )
+
+
+def _broadcasts(operand: Operand, rows: int, columns: int) -> bool:
+    if not isinstance(operand, Array):
+        return True
+    return operand.rows in (1, rows) and operand.columns in (1, columns)
+
+
+def _in_numpy(symbol: str, *operands: Operand) -> Array | None:
+    rows, columns = shape_of(operands)
+    kinds = ARRAYS.intersection(map(type, operands))
+    if not _WORTH_NUMPY <= rows * columns <= MAX_CELLS or Lazy in kinds or kinds == {Sparse}:
+        return None
+    left, right = (
+        x if _broadcasts(x, rows, columns) else cast(Array, x).derived(stretch, rows, columns)
+        for x in operands
+    )
+    return vectors.operate(symbol, left, right)
 
 
 def apply_unary(function: Callable[[Scalar], Scalar], array: Array) -> Array:
@@ -143,6 +209,8 @@ def exact_key(value: Scalar) -> Hashable:
 
 def _mask(relation: str, array: Array, key: Scalar) -> Array | None:
     if array.size < _WORTH_INDEXING or not array.kinds <= _PLAIN:
+        return None
+    if isinstance(array, Vector) and type(key) is float:  # it serves one formula: no index pays
         return None
     if isinstance(array, Sparse) and array.fill is not None:
         return None
@@ -231,6 +299,8 @@ def nonzero_positions(arrays: Sequence[Array]) -> list[int] | None:
 
 def _spoilers(array: Array) -> list[int]:
     """Text and errors spoil a product even where the other factor is 0."""
+    if isinstance(array, Vector):
+        return np.flatnonzero((array.marks != 0) & (array.marks != SURE)).tolist()
     symbols = positions_of(array, (Linear, Operation, Logical))
     risky = [at for at in symbols if cast(Expression, array.at(at)).may_fail]
     return positions_of(array, (str, Error, Choice)) + risky

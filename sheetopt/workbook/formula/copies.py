@@ -1,6 +1,6 @@
 """Recognising copies of one formula, so that a block of them is parsed and compiled once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from sheetopt.workbook.address import (
     ROW_STEP,
@@ -17,26 +17,37 @@ from sheetopt.workbook.formula.tokens import CORNER, Token, tokenize
 
 Slot = tuple[bool, int]  # whether it is a column, and its distance from the formula's cell
 
+_NEIGHBOURS = (-ROW_STEP, -1, ROW_STEP, 1)
+
 
 class Pattern:
     """A formula with its relative rows and columns left open."""
 
-    __slots__ = ("_slots", "_template", "tree")
+    __slots__ = ("_by_column", "_highest", "_rows", "_slots", "_template", "tree")
 
     def __init__(self, template: str, slots: tuple[Slot, ...], tree: Node) -> None:
         self._template = template
         self._slots = slots
         self.tree = tree
+        self._rows = [*{far for across, far in slots if not across}]
+        self._highest = min(self._rows, default=0)
+        self._by_column: dict[int, Callable[..., str]] = {}  # to be given those rows
 
     def text_at(self, cell: Cell) -> str:
-        row, column = divmod(cell % SHEET_STEP, ROW_STEP)
-        row += 1
-        return self._template % tuple(
-            [
-                _letters(column + far) if across else row + far or "#REF!"  # X0 is a name
-                for across, far in self._slots
-            ]
-        )
+        row, column = cell % SHEET_STEP // ROW_STEP + 1, cell % ROW_STEP
+        fill = self._by_column.get(column) or self._in_column(column)
+        if len(self._rows) == 1 and row + self._highest:
+            return fill(row + self._highest)
+        return fill(*[row + far or "#REF!" for far in self._rows])  # X0 is a name
+
+    def _in_column(self, column: int) -> Callable[..., str]:
+        fields = [
+            _letters(column + far) if across else f"{{{self._rows.index(far)}}}"
+            for across, far in self._slots
+        ]
+        template = self._template.replace("{", "{{").replace("}", "}}") % tuple(fields)
+        self._by_column[column] = fill = template.format
+        return fill
 
 
 def _letters(column: int) -> str:
@@ -59,8 +70,8 @@ class Patterns:
         if pattern := known.get(origin):
             return pattern
         # Most formulas are copies of a neighbour, and checking that is far quicker than parsing.
-        for neighbour in (origin - ROW_STEP, origin - 1, origin + ROW_STEP, origin + 1):
-            pattern = known.get(neighbour)
+        for step in _NEIGHBOURS:
+            pattern = known.get(origin + step)
             if pattern and pattern.text_at(origin) == formula.text:
                 break
         else:

@@ -1,56 +1,29 @@
 """Which formulas depend on some given cells, found from their references without calculating."""
 
-from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import filterfalse
 
-from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, cell_at
+from sheetopt.workbook.address import SHEET_STEP, Area, Cell
+from sheetopt.workbook.book import Formula
+from sheetopt.workbook.formula.copies import Pattern
 from sheetopt.workbook.formula.evaluator import Evaluator
-
-
-class CellSet:
-    """A set of cells that can be searched by rectangle."""
-
-    def __init__(self, cells: Iterable[Cell] = ()) -> None:
-        self._by_sheet: dict[int, dict[int, list[Cell]]] = defaultdict(lambda: defaultdict(list))
-        for cell in sorted(cells):
-            self._column(cell).append(cell)
-
-    def _column(self, cell: Cell) -> list[Cell]:
-        return self._by_sheet[cell // SHEET_STEP][cell % ROW_STEP]
-
-    def add(self, cell: Cell) -> None:
-        insort(self._column(cell), cell)
-
-    def remove(self, cell: Cell) -> None:
-        column = self._column(cell)
-        del column[bisect_left(column, cell)]
-
-    def within(self, area: Area) -> Iterator[Cell]:
-        """One cell at a time, from the bottom up. The set may change in between."""
-        columns = self._by_sheet[area.sheet]
-        wanted = range(area.left, area.right + 1)
-        for number in wanted if len(wanted) < len(columns) else [c for c in columns if c in wanted]:
-            column = columns.get(number, [])
-            first = cell_at(area.sheet, area.top, number)
-            last = cell_at(area.sheet, area.bottom, number)
-            while (at := bisect_right(column, last)) and column[at - 1] >= first:
-                last = column[at - 1] - 1
-                yield last + 1
-
+from sheetopt.workbook.formula.faults import Unsupported
+from sheetopt.workbook.rectangles import CellSet, enclosing
 
 Node = Cell | Area
+
+_BLOCK = 16  # copies of a formula, from which it pays to look at them together
 
 
 class Dependents:
     """`cell in Dependents(...)`. A formula whose references cannot be known is counted in."""
 
     def __init__(self, evaluator: Evaluator, changed: Iterable[Cell]) -> None:
-        self._evaluator = evaluator
-        cells = set(changed)
-        self._known: dict[Node, bool] = dict.fromkeys(cells, True)
+        self._evaluator, self._sheets = evaluator, evaluator.book.sheets
+        self._known: dict[Node, bool] = dict.fromkeys(cells := list(changed), True)
         self._changed = CellSet(cells)
-        self._undecided: dict[int, CellSet] = {}
+        self._candidates: dict[int, CellSet] = {}  # by sheet: the formulas not yet ruled out
 
     def __contains__(self, cell: Cell) -> bool:
         if cell in self._known or not self._evaluator.book.formula(cell):
@@ -62,6 +35,32 @@ class Dependents:
             return area.first in self
         return self._known[area] if area in self._known else self._search(area)
 
+    def among(self, cells: Iterable[Cell]) -> set[Cell]:
+        """Of these formula cells. It is quickest if each comes after those that it needs."""
+        program, known, found = self._evaluator.program, self._known, set[Cell]()
+        copies: dict[Pattern | None, list[Cell]] = defaultdict(list)
+        for cell in cells:
+            formula = self._sheets[cell // SHEET_STEP].formulas[cell]
+            try:
+                copies[None if formula.span else program.patterns.of(formula)].append(cell)
+            except Unsupported:
+                copies[None].append(cell)
+        for pattern, block in copies.items():
+            if pattern and len(block) >= _BLOCK and self._rules_out(block):
+                known.update(dict.fromkeys(filterfalse(known.get, block), False))
+                found.update(filter(known.get, block))  # those that are themselves changed
+            else:
+                found.update(filter(self.__contains__, block))
+        return found
+
+    def _rules_out(self, copies: list[Cell]) -> bool:
+        formula = self._evaluator.book.formula(copies[0])
+        assert formula
+        precedents = self._evaluator.program.precedents(formula)
+        if precedents is None or precedents.calculated:
+            return False
+        return not any(map(self.reaches, precedents.swept(enclosing(copies))))
+
     def _search(self, start: Node) -> bool:
         """Depth first. The members of a loop stay open until all are searched (Gabow's method)."""
         known, path = self._known, [(start, self._needs(start))]
@@ -70,8 +69,7 @@ class Dependents:
             current, needs = path[-1]
             for needed in needs:
                 if needed is None or known.get(needed):
-                    for node in opened:
-                        self._decide(node, True)
+                    known.update(dict.fromkeys(opened, True))
                     return True
                 if needed in opened:
                     while loop_starts[-1] > opened[needed]:
@@ -84,45 +82,43 @@ class Dependents:
                 path.pop()
                 if loop_starts[-1] == opened[current]:
                     for _ in range(len(opened) - loop_starts.pop()):
-                        self._decide(opened.popitem()[0], False)
+                        known[opened.popitem()[0]] = False
         return False
 
-    def _decide(self, node: Node, depends: bool) -> None:
-        self._known[node] = depends
-        if isinstance(node, Area):
-            return
-        if node // SHEET_STEP in self._undecided:
-            self._undecided[node // SHEET_STEP].remove(node)
-        if depends:
-            self._changed.add(node)
-
     def _needs(self, node: Node) -> Iterator[Node | None]:
-        """What settles whether this depends: changed cells, undecided formulas and ranges.
+        """What settles whether this depends: changed cells, formulas and ranges.
 
         None stands for references that cannot be known.
         """
         if isinstance(node, Area):
-            yield from self._changed.within(node)
-            yield from self._undecided_on(node.sheet).within(node)
-            return
-        evaluator = self._evaluator
-        formula = evaluator.book.formula(node)
-        assert formula
-        if formula.span and formula.origin != node and not formula.table_inputs:
-            yield formula.origin  # one search serves the whole array
-            return
-        areas = evaluator.known_sources(formula, node)
-        if areas is None:
-            yield None
-            return
-        for area in areas:
-            if area.size > 1:
-                yield area
-            elif area.first in self._known or evaluator.book.formula(area.first):
-                yield area.first
+            return self._in_range(node)
+        return self._of_formula(self._sheets[node // SHEET_STEP].formulas[node], node)
 
-    def _undecided_on(self, sheet: int) -> CellSet:
-        if sheet not in self._undecided:
-            formulas = self._evaluator.book.sheets[sheet].formulas
-            self._undecided[sheet] = CellSet(c for c in formulas if c not in self._known)
-        return self._undecided[sheet]
+    def _in_range(self, area: Area) -> Iterator[Cell]:
+        yield from self._changed.within(area)
+        if area.sheet not in self._candidates:
+            self._candidates[area.sheet] = CellSet(self._sheets[area.sheet].formulas)
+        candidates = self._candidates[area.sheet]
+        for cell in candidates.within(area):
+            if self._known.get(cell) is False:
+                candidates.remove(cell)
+            else:
+                yield cell
+
+    def _of_formula(self, formula: Formula, cell: Cell) -> Iterator[Node | None]:
+        evaluator, known, sheets = self._evaluator, self._known, self._sheets
+        if formula.table_inputs:
+            yield from evaluator.sources(formula, cell)
+        elif formula.span and formula.origin != cell:
+            yield formula.origin  # one search serves the whole array
+        elif (precedents := evaluator.program.precedents(formula)) is None:
+            yield None
+        else:
+            cells = precedents.cells(cell)
+            if any(map(known.get, cells)):
+                yield None
+            yield from [each for each in cells if each in sheets[each // SHEET_STEP].formulas]
+            yield from [find(cell) for find in precedents.ranges]
+            if precedents.calculated:
+                areas = evaluator.known_ranges(precedents.calculated, cell)
+                yield from (None,) if areas is None else areas

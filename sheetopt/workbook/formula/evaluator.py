@@ -1,8 +1,10 @@
 """Calculating cells on demand. Given expressions for the variable cells, it does algebra."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from sheetopt.model.clock import checkpoint
 from sheetopt.model.expression import Expression
@@ -32,8 +34,18 @@ T = TypeVar("T")
 # A formula calculates the cells that it needs by calling them, but only this many deep.
 # Beyond that the calls unwind onto a list, so a chain of any length needs no recursion.
 _MAX_DEPTH = 16
-_BETWEEN_CHECKPOINTS = 8  # formulas
+_BETWEEN_CHECKPOINTS = 16  # formulas
+_AT_ONCE = 256  # formulas, as work starts again for each loop that it meets
 _MAX_DATA_TABLE_WORK = 20_000_000
+
+
+class Results(NamedTuple):
+    """What one evaluator hands to another."""
+
+    values: dict[Cell, Scalar]  # each after those it needs
+    spills: dict[Cell, Array]
+    kept: dict[Cell, str]
+    arrays: dict[Area, Array]
 
 
 class Evaluator(CellStore):
@@ -72,6 +84,39 @@ class Evaluator(CellStore):
 
     def run(self, code: Code, cell: Cell) -> Value:
         return self.settle(lambda: code(self, cell))
+
+    def calculate(self, cells: Sequence[Cell]) -> list[Cell]:
+        """Returns those that cannot be calculated."""
+        failed = []
+        for start in range(0, len(cells), _AT_ONCE):
+            batch = cells[start : start + _AT_ONCE]
+            with suppress(CannotCalculate):
+                self.settle(partial(self.gather, batch))
+                continue
+            for cell in batch:
+                try:
+                    self.value(cell)
+                except CannotCalculate:
+                    failed.append(cell)
+        return failed
+
+    def handed_on(self, cells: list[Cell], is_wanted: Callable[[Area], bool]) -> Results:
+        """Of these calculated cells, and the wanted ranges that have been indexed."""
+        values = dict(zip(cells, map(self.values.__getitem__, cells), strict=True))
+        arrays = [(area, array) for area, array in self._arrays.items() if array.is_indexed]
+        return Results(
+            values,
+            {cell: array for cell, array in self._spills.items() if cell in values},
+            {cell: reason for cell, reason in self.kept.items() if cell in values},
+            {area: x for area, x in arrays if SYMBOLS.isdisjoint(x.kinds) and is_wanted(area)},
+        )
+
+    def adopt(self, results: Results) -> None:
+        self.values.update(results.values)
+        self.calculated += results.values
+        self._spills |= results.spills
+        self.kept |= results.kept
+        self._arrays |= results.arrays
 
     def change(
         self,
@@ -271,8 +316,14 @@ class Evaluator(CellStore):
 
     def known_sources(self, formula: Formula, cell: Cell) -> list[Area] | None:
         """`sources` for a caller outside any formula. None if they cannot be known."""
+        return self._if_known(lambda: list(self.sources(formula, cell)))
+
+    def known_ranges(self, codes: Sequence[Code], cell: Cell) -> list[Area] | None:
+        return self._if_known(lambda: list(self.ranges(codes, cell)))
+
+    def _if_known(self, work: Callable[[], T]) -> T | None:
         try:
-            return self.settle(lambda: list(self.sources(formula, cell)))
+            return self.settle(work)
         except (Unsupported, NeedsNumbers, CannotCalculate, RecursionError):
             return None
 

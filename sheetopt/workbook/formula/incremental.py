@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from sheetopt.workbook.address import Area, Cell
-from sheetopt.workbook.formula.dependents import CellSet
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.formula.recalculate import recalculate
+from sheetopt.workbook.rectangles import CellSet
 from sheetopt.workbook.values import Constant
 
 _Sources = tuple[list[Cell], list[Area]]  # a formula's single cells, and its ranges

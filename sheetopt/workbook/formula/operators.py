@@ -5,7 +5,7 @@ import operator
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from sheetopt.model import expression
 from sheetopt.model.digits import is_odd_root, significant
@@ -27,6 +27,7 @@ Binary = Callable[[Scalar, Scalar], Scalar]
 
 # A sum this small beside its terms is rounding error, and Excel shows it as 0.
 _CANCELLED = 2.0**-50
+_AS_NUMBERS = frozenset({float, bool, type(None)})
 MAX_TEXT = 32767
 RELATIONS: dict[str, Callable[..., bool]] = {
     "=": operator.eq,
@@ -83,10 +84,15 @@ def multiply(left: Scalar, right: Scalar) -> Scalar:
         return Error.NUM if result - result else result
     if type(left) in NUMBERS and type(right) in NUMBERS:
         return expression.multiply(left, right)  # type: ignore[arg-type]
+    if type(left) in _AS_NUMBERS and type(right) in _AS_NUMBERS:  # as in a mask
+        return 1.0 * (left or 0) * (right or 0)  # type: ignore[operator]
     return _arithmetic(expression.multiply, left, right)
 
 
 def divide(left: Scalar, right: Scalar) -> Scalar:
+    if type(left) is float and type(right) is float and right:
+        result = left / right
+        return Error.NUM if result - result else result
     return _arithmetic(expression.divide, left, right)
 
 
@@ -128,6 +134,9 @@ def compare(relation: str, left: Scalar, right: Scalar) -> Scalar:
         if abs(left - right) < 1e-14 * abs(left):
             left, right = significant(left), significant(right)
         return RELATIONS[relation](left, right)
+    if type(left) is str and type(right) is str:
+        key = str.lower if relation in ("=", "<>") else text_order
+        return RELATIONS[relation](key(left), key(right))
     if isinstance(left, Error) or isinstance(right, Error):
         return left if isinstance(left, Error) else right
     if isinstance(left, Choice):
@@ -137,9 +146,8 @@ def compare(relation: str, left: Scalar, right: Scalar) -> Scalar:
     left, right = _unblank(left, right), _unblank(right, left)
     if _rank(left) != _rank(right):
         return with_errors_of((left, right), RELATIONS[relation](_rank(left), _rank(right)))
-    if isinstance(left, str) and isinstance(right, str):
-        key = str.lower if relation in ("=", "<>") else text_order
-        return RELATIONS[relation](key(left), key(right))
+    if isinstance(left, str):  # one of them was a blank
+        return compare(relation, left, right)
     if isinstance(left, Expression) or isinstance(right, Expression):
         known = unguarded(left), unguarded(right)
         if not any(isinstance(each, Expression) for each in known):
@@ -174,10 +182,6 @@ def text_order(text: str) -> tuple[tuple[tuple[bool, str], ...], str]:
     return tuple((character.isalnum(), character) for character in bare), text.lower()
 
 
-def _comparer(relation: str) -> Binary:
-    return lambda left, right: compare(relation, left, right)
-
-
 BINARY: dict[str, Binary] = {
     "+": add,
     "-": subtract,
@@ -185,5 +189,5 @@ BINARY: dict[str, Binary] = {
     "/": divide,
     "^": power,
     "&": join,
-    **{relation: _comparer(relation) for relation in RELATIONS},
+    **{relation: partial(compare, relation) for relation in RELATIONS},
 }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 
 from sheetopt.workbook.address import SHEET_STEP, Cell
 from sheetopt.workbook.book import DefinedName, Formula, Workbook
@@ -14,6 +15,7 @@ from sheetopt.workbook.formula.faults import Unsupported
 from sheetopt.workbook.formula.lambdas import BY_NAME
 from sheetopt.workbook.formula.names import find_name, name_called
 from sheetopt.workbook.formula.parser import parse
+from sheetopt.workbook.formula.precedents import Precedents
 from sheetopt.workbook.values import Error
 
 # These look at where a range is, or at its formula, and not at its values.
@@ -34,6 +36,7 @@ class Program:
         self.code_by_cell: dict[Cell, Code] = {}
         self._code: tuple[dict[Pattern, Code], ...] = ({}, {})  # ordinary, and array formulas
         self._sources: dict[Pattern, list[Code]] = {}
+        self._precedents: dict[Pattern, Precedents] = {}
 
     def code(self, formula: Formula, cell: Cell) -> Code:
         pattern, array = self.patterns.of(formula), formula.span is not None
@@ -50,6 +53,19 @@ class Program:
         if pattern not in self._sources:
             self._sources[pattern] = self.references_in(pattern.tree, sheet)
         return self._sources[pattern]
+
+    def precedents(self, formula: Formula) -> Precedents | None:
+        """The same references, for following many at speed. None if they cannot be known."""
+        try:
+            pattern = self.patterns.of(formula)
+            if pattern not in self._precedents:
+                sheet = formula.origin // SHEET_STEP
+                nodes = dict.fromkeys(self._references(pattern.tree, sheet, sheet, set()))
+                compile_ = partial(self.compilers[sheet].raw, array=True)
+                self._precedents[pattern] = Precedents(self.book, sheet, nodes, compile_)
+        except (Unsupported, RecursionError):
+            return None
+        return self._precedents[pattern]
 
     def references_in(self, tree: syntax.Node, sheet: int) -> list[Code]:
         nodes = dict.fromkeys(self._references(tree, sheet, sheet, set()))
@@ -124,13 +140,25 @@ def _range_found(node: syntax.Node) -> syntax.Node | None:
     match node:
         case syntax.Call(function) if function in _FINDS_A_RANGE:
             return node
-        case syntax.Call("SUMIF" | "AVERAGEIF", (tested, _, summed)):
+        case syntax.Call("SUMIF" | "AVERAGEIF", (tested, _, summed)) if _differ(tested, summed):
             # The range to add is stretched to the shape of the range that is tested.
             shape = [syntax.Call(size, (tested,)) for size in ("ROWS", "COLUMNS")]
             return syntax.Call("OFFSET", (summed, *[syntax.literal(0.0)] * 2, *shape))
         case syntax.Chain((":", *_)):
             return node
     return None
+
+
+def _differ(first: syntax.Node, second: syntax.Node) -> bool:
+    """Whether they may be ranges of different shapes, in some copy of the formula."""
+
+    def shape(x: syntax.Reference) -> list[tuple[int, bool, bool]]:
+        ends = (x.top, x.bottom), (x.left, x.right)
+        return [(b.number - a.number, a.anchored, b.anchored) for a, b in ends]
+
+    if isinstance(first, syntax.Reference) and isinstance(second, syntax.Reference):
+        return shape(first) != shape(second)
+    return True
 
 
 def _is_local(node: syntax.Node, local: set[str]) -> bool:

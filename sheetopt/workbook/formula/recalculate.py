@@ -8,17 +8,22 @@ from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import CannotCalculate
 from sheetopt.workbook.formula.program import Program
+from sheetopt.workbook.formula.steady import Steady
 from sheetopt.workbook.values import Error
 
 _MAX_ROUNDS = 8  # one spill can feed the size of another
 
 
-def recalculate(program: Program, inputs: Mapping[Cell, float]) -> Evaluator:
+def recalculate(
+    program: Program, inputs: Mapping[Cell, float], steady: Steady | None = None
+) -> Evaluator:
     """With no `inputs` it starts afresh, and earlier evaluators of the workbook are void."""
     if not inputs:
         for grid in _grids_with_spills(program.book):
             _shrink(grid)
     evaluator = Evaluator(program, inputs)
+    if steady:
+        steady.start(evaluator)
     for _ in range(_MAX_ROUNDS):
         grown = [_grow(evaluator, formula) for formula in _doubtful_spills(evaluator, inputs)]
         if not any(grown):

@@ -44,7 +44,7 @@ def area_finder(reference: Reference, sheet: int) -> Callable[[Cell], Area]:
         d = right if right_fixed else (right + column) % MAX_COLUMNS
         if a > b:
             a, b = b, a
-        return Area(sheet, a, c, b, d) if c <= d else Area(sheet, a, d, b, c)
+        return tuple.__new__(Area, (sheet, a, c, b, d) if c <= d else (sheet, a, d, b, c))
 
     if reference.is_anchored:
         area = find(0)

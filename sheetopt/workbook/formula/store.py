@@ -15,7 +15,7 @@ from sheetopt.workbook.formula.faults import (
 from sheetopt.workbook.formula.scalars import SYMBOLS, Scalar
 from sheetopt.workbook.values import Error
 
-_WORTH_KEEPING = 12
+_WORTH_KEEPING = 4
 _MAX_CACHED_VALUES = 8_000_000
 
 
@@ -27,17 +27,15 @@ class TooDeep(Exception):
 
 
 class _Values(dict[Cell, Scalar]):
-    calculate: Callable[[Cell], Scalar]
-
-    def __missing__(self, cell: Cell) -> Scalar:
-        return self.calculate(cell)
+    __slots__ = ("__missing__",)  # which calculates a cell. As a method it would cost a call more.
+    __missing__: Callable[[Cell], Scalar]
 
 
 class CellStore(ABC):
     def __init__(self, book: Workbook, inputs: Mapping[Cell, Scalar]) -> None:
         self.book, self.inputs = book, inputs
         self.values = _Values(inputs)
-        self.values.calculate = self._calculate
+        self.values.__missing__ = self._calculate
         self.memo: dict[Hashable, Any] = {}
         self._formulas: dict[int, dict[Cell, Formula]] = {}  # of the sheets loaded so far
         self._arrays: dict[Area, Array] = {}

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from datetime import datetime, time
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from xml.etree import ElementTree
 
 from sheetopt.workbook.address import (
@@ -23,7 +23,7 @@ from sheetopt.workbook.formats.xlsx.sheet_xml import ATTRIBUTE, CELL
 from sheetopt.workbook.formats.xlsx.text import decode_controls, rich_text, unescape
 from sheetopt.workbook.values import Constant, Error
 
-_CHUNK = 1_000_000  # characters matched at a time, which keeps the matches' memory small
+_CHUNK = 50_000  # characters matched at a time, so that the matches stay in the processor's cache
 _ANY_CELL = re.compile(r"<c[\s>/]")  # not <color> or <charset> in an inline string
 _HIDDEN_ROW = re.compile(r'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _PLAIN_INLINE = re.compile(r'<is><t(?: xml:space="preserve")?>([^<]*)</t></is>')
@@ -65,24 +65,29 @@ class CellReader:
         return self._grid
 
     def _read_cells(self, found: list[tuple[str, ...]]) -> None:
-        constants, results = self._grid.constants, self._grid.results
-        last_row, row_start = "", 0
+        """The usual cells are read right here, as a call for each would double the time."""
+        constants, formulas, results = self._grid.constants, self._grid.formulas, self._grid.results
+        last_row, row_start, new = "", 0, tuple.__new__
         for letters, row, attributes, formula_tag, formula, text, inline in found:
+            if not (text or formula_tag or inline):
+                continue
             if row != last_row:
                 last_row, row_start = row, self._row_start(row)
-            cell = row_start + _column(letters)
-            if formula_tag and self._read_formula(cell, formula_tag, formula, attributes):
-                store = results
-            elif text or inline:
+            cell, store = row_start + _column(letters), results
+            if formula_tag == "<f" and formula and "&" not in formula and "_x" not in formula:
+                formulas[cell] = new(Formula, (formula, cell, None, False, None))
+            elif not (formula_tag and self._read_formula(cell, formula_tag, formula, attributes)):
+                if not (text or inline):
+                    continue
                 store = constants
-            else:
-                continue
             kind = _kind(attributes) if attributes else "n"
             try:
                 if kind == "n" and text:
                     store[cell] = number = float(text)
                     if number - number:  # infinite, or not a number
                         store[cell] = Error.NUM
+                elif kind == "s" and text.isdigit():
+                    store[cell] = self._shared_strings[int(text)]
                 elif kind == "e" and store is constants and " vm=" in attributes:
                     store[cell] = self._rich_errors().get(
                         _attributes(attributes)["vm"], Error.VALUE
@@ -91,6 +96,10 @@ class CellReader:
                     store[cell] = self._value(kind, text, inline)
             except (ValueError, IndexError, ElementTree.ParseError):
                 raise ValueError(f"cell {a1(cell)} holds {text[:20]!r}, not its kind") from None
+
+    @cached_property
+    def _shared_strings(self) -> list[str]:
+        return self._strings()
 
     def _row_start(self, row: str) -> Cell:
         if int(row) > MAX_ROWS:
@@ -101,7 +110,7 @@ class CellReader:
         if kind == "s":
             if int(text) < 0:
                 raise IndexError
-            return self._strings()[int(text)]
+            return self._shared_strings[int(text)]
         if inline:
             if plain := _PLAIN_INLINE.fullmatch(inline):
                 return decode_controls(unescape(plain[1]))
@@ -124,9 +133,6 @@ class CellReader:
     def _read_formula(self, cell: Cell, tag: str, text: str, cell_attributes: str) -> bool:
         """Record the cell's formula. False if the tag is empty, as in a cell of a spill."""
         formulas = self._grid.formulas
-        if tag == "<f" and text:
-            formulas[cell] = Formula(decode_controls(unescape(text)), cell)
-            return True
         attributes = _attributes(tag)
         kind = attributes.get("t")
         if kind == "shared" and not text:

@@ -90,15 +90,16 @@ class XlsxFile:
         replaced = {sheet.replaces for sheet in additions.sheets if sheet.replaces is not None}
         by_sheet: dict[int, dict[Cell, Edit]] = defaultdict(dict)
         for edit in edits:
-            if (number := edit.cell // SHEET_STEP) not in replaced:
-                by_sheet[number][edit.cell] = edit
+            by_sheet[edit.cell // SHEET_STEP][edit.cell] = edit
+        by_sheet = {number: mine for number, mine in by_sheet.items() if number not in replaced}
         changes: dict[str, str | None] = {}
         loses_formula = any(map(self._has_formulas, replaced))
         new = [e.formula for mine in by_sheet.values() for e in mine.values() if e.formula]
         mark = self._spill_mark(changes) if any(formula.spills for formula in new) else ""
         for number, mine in by_sheet.items():
             formulas = self.book.sheets[number].grid.formulas
-            loses_formula |= any(not mine[cell].is_result for cell in mine.keys() & formulas.keys())
+            entered = [cell for cell, edit in mine.items() if not edit.is_result]
+            loses_formula |= not formulas.keys().isdisjoint(entered)
             changes[self._sheet_parts[number]] = patch_sheet(
                 self._sheet_xml[number], mine, unshared, mark
             )
@@ -171,6 +172,8 @@ class XlsxFile:
             iterates=_setting(root, "{*}calcPr", "iterate") in ("1", "true"),
             rounds_as_shown=_setting(root, "{*}calcPr", "fullPrecision") in ("0", "false"),
             calculates_by_hand=_setting(root, "{*}calcPr", "calcMode") == "manual",
+            calculated_by_excel=any(link.kind == "calcChain" for link in self._links.values())
+            and _setting(root, "{*}calcPr", "fullCalcOnLoad") not in ("1", "true"),
             counts_emoji_once=_setting(root, "{*}extLst//{*}version", "setVersion") == "2",
             number_format=self._number_format,
             styled=self._cells_styled,

@@ -1,13 +1,13 @@
 """Changing some cells in a sheet's XML, leaving every other character as it was."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import groupby
 
 from sheetopt.workbook.address import (
+    MAX_ROWS,
     ROW_STEP,
-    SHEET_STEP,
     Area,
     Cell,
     a1,
@@ -20,7 +20,9 @@ from sheetopt.workbook.formats.xlsx.text import encode_controls, escape
 from sheetopt.workbook.values import CLASSIC_ERRORS, Constant, Error
 
 _ROW_START = '<row r="'
-_CELL_START = '<c r="'
+_PLAIN_CELL = r'<c r="[A-Z0-9]*"(?: s="[0-9]*"|)>'
+_NUMBER = re.compile(_PLAIN_CELL + "<v>([^<]*)")
+_RESULT = re.compile(_PLAIN_CELL + "<f[^>/]*(?:/>|>[^<]*</f>)<v>([^<]*)")
 _DESCRIBES_VALUE = re.compile(r'\s+(?:t|vm)\s*=\s*"[^"]*"')
 _DIMENSION = re.compile(r'(<(?:[\w.-]+:)?dimension ref=")([^"]*)')
 _SPANS = re.compile(r' spans="[^"]*"')
@@ -41,32 +43,35 @@ class _Patcher:
         self._columns = column_formats(sheet.head)
 
     def apply(self, edits: Mapping[Cell, Edit]) -> str:
-        by_row: dict[int, dict[int, Edit]] = defaultdict(dict)
-        for cell, edit in edits.items():
-            row, column = divmod(cell % SHEET_STEP, ROW_STEP)
-            by_row[row + 1][column] = edit
+        by_row: dict[str, list[Edit]] = {}
+        for row, cells in groupby(sorted(edits), ROW_STEP.__rfloordiv__):
+            by_row[str(row % MAX_ROWS + 1)] = list(map(edits.__getitem__, cells))
         before, *rows = self._sheet.rows.split(_ROW_START)
-        numbers = list(map(_row_number, rows))
+        numbers = [row[: row.index('"')] for row in rows]
         if missing := by_row.keys() - set(numbers):
             rows = sorted(rows + [f'{number}"></row>' for number in missing], key=_row_number)
-            numbers = list(map(_row_number, rows))
+            numbers = [row[: row.index('"')] for row in rows]
         for place, number in enumerate(numbers):
             if number in by_row:
-                rows[place] = self._patch_row(rows[place], by_row[number])
+                rows[place] = self._patch_row(rows[place], number, by_row[number])
         return "".join((self._head(), _ROW_START.join([before, *rows]), self._sheet.tail))
 
-    def _patch_row(self, row: str, edits: dict[int, Edit]) -> str:
-        number = row[: row.index('"')]
+    def _patch_row(self, row: str, number: str, edits: list[Edit]) -> str:
         pieces: list[str] = []
         done, absent = 0, {}
-        for column in sorted(edits):
-            start = row.find(f'{_CELL_START}{column_letters(column)}{number}"', done)
-            old = CELL.match(row, start) if start >= 0 else None
-            if old:
-                pieces += (row[done:start], self._changed_cell(old, edits[column]))
-                done = old.end()
+        for edit in edits:
+            cell, value, is_result, _ = edit
+            start = row.find(f'<c r="{column_letters(cell % ROW_STEP)}{number}"', done)
+            usual = _RESULT if is_result else _NUMBER  # nearly always one number replaces another
+            is_number = start >= 0 and type(value) is float and cell not in self._unshared
+            if is_number and (old := usual.match(row, start)):
+                pieces += row[done : old.start(1)], _spell_number(value)  # type: ignore[arg-type]
+            elif start >= 0 and (old := CELL.match(row, start)):
+                pieces += row[done:start], self._changed_cell(old, edit)
             else:
-                absent[column] = edits[column]
+                absent[cell % ROW_STEP] = edit
+                continue
+            done = old.end()
         row = "".join(pieces) + row[done:]
         return self._add_cells(row, absent) if absent else row
 
@@ -112,7 +117,7 @@ class _Patcher:
             kind, value = self._contents(edit)
             inherited = inherited_style(tag, self._columns, column)
             style = "" if inherited is None else f' s="{inherited}"'
-            cells[column] = f'{_CELL_START}{a1(edit.cell)}"{style}{kind}>{value}</c>'
+            cells[column] = f'<c r="{a1(edit.cell)}"{style}{kind}>{value}</c>'
             self._added.append(edit.cell)
         ending = rest[matches[-1].end() :] if matches else rest
         return f"{_SPANS.sub('', tag)}>{''.join(cells[c] for c in sorted(cells))}{ending}"
@@ -141,10 +146,14 @@ def _formats(attributes: str) -> str:
     return _DESCRIBES_VALUE.sub("", attributes).rstrip()
 
 
+def _spell_number(number: float) -> str:
+    return repr(number + 0.0).removesuffix(".0")
+
+
 def spell_value(value: Constant) -> tuple[str, str]:
     """The type attribute and the value element."""
     if isinstance(value, float):
-        return "", f"<v>{repr(value + 0.0).removesuffix('.0')}</v>"
+        return "", f"<v>{_spell_number(value)}</v>"
     if value is None:
         return "", ""
     if isinstance(value, bool):
@@ -152,4 +161,5 @@ def spell_value(value: Constant) -> tuple[str, str]:
     if isinstance(value, Error):
         classic = value in CLASSIC_ERRORS  # Excel itself stores the newer ones as #VALUE!
         return ' t="e"', f"<v>{(value if classic else Error.VALUE).value}</v>"
-    return ' t="str"', f"<v>{escape(encode_controls(value))}</v>"
+    space = ' xml:space="preserve"' * (value != value.strip())
+    return ' t="str"', f"<v{space}>{escape(encode_controls(value))}</v>"

@@ -13,12 +13,12 @@ from sheetopt.workbook.address import Area, column_letters
 from sheetopt.workbook.formats.xlsx.text import escape
 
 # Groups: column, row, other attributes; the formula's tag and text; the value; an inline string.
+# An empty alternative is nearly twice as fast as a `?`.
 CELL = re.compile(
     r'<c r="([A-Z]{1,3})([1-9][0-9]*)"([^>/\']*)(?:/>|>'
-    r"(?:(<f[^>/']*)(?:/>|>([^<]*)</f>))?"
-    r"(?:<v>([^<]*)</v>|<v ?/>)?"
-    r"(<is>(?s:.*?)</is>|<is/>)?"
-    r"(?:<extLst>(?s:.*?)</extLst>)?</c>)"
+    r"(?:(<f[^>/']*)(?:/>|>([^<]*)</f>)|)"
+    r'(?:<v(?: xml:space="preserve"|)>([^<]*)</v>|<v ?/>|)'
+    r"(?:</c>|(<is>(?s:.*?)</is>|<is/>|)(?:<extLst>(?s:.*?)</extLst>|)</c>))"
 )
 ATTRIBUTE = re.compile(r'([\w:]+)\s*=\s*"([^"]*)"')
 # A row whose number does not come first, or is not that of its first cell.

@@ -178,6 +178,15 @@ def _table_lookup(across: bool, name: str) -> None:
     def run(
         context: Context, key: Scalar, values: Value, line: int, nearest: bool = True
     ) -> Scalar:
+        if type(key) is not str or type(values) is not Area:
+            return look_up(context, key, values, line, nearest)
+        asked = (run, key, values, line, nearest)  # a long list asks for few words
+        if asked not in context.memo:
+            context.memo[asked] = look_up(context, key, values, line, nearest)
+        found: Scalar = context.memo[asked]
+        return found
+
+    def look_up(context: Context, key: Scalar, values: Value, line: int, nearest: bool) -> Scalar:
         key, table = _key(key), rectangle(values)
         require(not isinstance(values, str), Error.VALUE)
         if not 1 <= line <= (table.rows if across else table.columns):

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from sheetopt.model.digits import significant
 from sheetopt.model.expression import Expression, Number, Operation, at_most, equal, subtract, total
-from sheetopt.workbook.formula.arrays import Array, Lazy, Value
+from sheetopt.workbook.formula.arrays import Array, Lazy, Sparse, Value
 from sheetopt.workbook.formula.broadcast import exact_key
 from sheetopt.workbook.formula.context import Context
 from sheetopt.workbook.formula.faults import Failure, NeedsNumbers, Unsupported
@@ -43,6 +43,14 @@ def sort_order(value: Scalar) -> tuple[int, Any]:
 
 def _rows(array: Array, numbers: Sequence[int]) -> Array:
     return Array(len(numbers), array.columns, [x for at in numbers for x in array.row(at)])
+
+
+def _without_blank_end(array: Array) -> Array:
+    """Of the rest of whole columns, two rows are enough to show that a blank one is repeated."""
+    if type(array) is not Sparse:
+        return array
+    rows = min(max(array.items, default=0) // array.columns + 3, array.rows)
+    return Sparse(rows, array.columns, array.fill, array.items)
 
 
 def _turned(array: Array, across: bool) -> Array:
@@ -142,7 +150,7 @@ def sortby(context: Context, array: Array, *rest: Value) -> Array:
 def unique(array: Array, across: bool = False, only_once: bool = False) -> Array:
     if array.kinds & SYMBOLS:
         raise NeedsNumbers
-    array = _turned(array, across)
+    array = _turned(array if across else _without_blank_end(array), across)
     places: dict[Hashable, list[int]] = {}
     for at in range(array.rows):
         places.setdefault(tuple(map(exact_key, array.row(at))), []).append(at)

@@ -13,6 +13,7 @@ from sheetopt.workbook.formula.arrays import (
     Array,
     Sparse,
     Value,
+    Vector,
     check_size,
     is_nothing,
     positions_of,
@@ -51,6 +52,8 @@ def _sum(context: Context, arguments: Sequence[Value]) -> Scalar:
 def _without_zeros(value: Value) -> Value:
     if isinstance(value, Sparse) and value.fill is not None and is_nothing(value.fill):
         return Sparse(value.rows, value.columns, None, value.items)
+    if isinstance(value, Vector):
+        return Sparse(*value.shape, None, dict(zip(*value.nonzero(), strict=True)))
     return value
 
 
