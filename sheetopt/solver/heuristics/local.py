@@ -59,7 +59,10 @@ class LocalSolver:
             goal = rival.values if rival and rival.feasible else None
             fitted = self._run(partial(self.fit.solve, rival=goal), start, free, False)
             start = best_of(fitted, start)
-            if (self._settled and land.smooth and fitted.feasible) or land.should_stop():
+            ran_away = goal is not None and not fitted.defined  # and other starts are cheaper
+            if (self._settled and land.smooth and fitted.feasible) or ran_away:
+                return start
+            if land.should_stop():
                 return start
         if self._takes_newton(free) and self._lifted:
             inner, raised = self._raised(start)

@@ -17,6 +17,7 @@ from sheetopt.solver.core.incumbent import Claim
 from sheetopt.solver.core.problem import Contradiction, Problem
 from sheetopt.solver.core.solution import BY_LIMITS, OUT_OF_TIME, Reason, Solution
 from sheetopt.solver.engines.engine import Engine, GlobalProblem, ModelProblem, Objection
+from sheetopt.solver.heuristics.squares import residuals_of
 from sheetopt.solver.methods import table
 from sheetopt.solver.methods.classes import is_long_fit, is_piecewise_linear
 from sheetopt.solver.methods.enumeration import least_score
@@ -303,8 +304,10 @@ class _Strategy:
 
     def _look_for_ray(self, control: SolveControl) -> None:
         incumbent = self._incumbent
+        if self._model.ordered_sets or residuals_of(self._model):  # squares have a floor
+            return
         with incumbent.lock:
-            if incumbent.closed or self._model.ordered_sets or not self._goes_on():
+            if incumbent.closed or not self._goes_on():
                 return
             if (best := incumbent.best()) is None:
                 return
