@@ -167,7 +167,7 @@ class Translator:
         self, declaration: Declaration, parameters: Sequence[Cell], keep_errors: bool
     ) -> None:
         program, unknowns = self._evaluator.program, self._unknowns
-        self._sides = sides = _restated(self._written, declaration, self._goal)
+        self._sides = sides = restated(self._written, declaration, self._goal)
         objective = self._goal if declaration.target is None else 0.0
         self._flattener = flattener = Flattener(
             [objective, *sides.lefts, *sides.rights, *self._later], len(unknowns), keep_errors
@@ -176,7 +176,7 @@ class Translator:
         self._cost, *self._later_costs = map(flattener.affine, (objective, *self._later))
         self._parameters = Parameters(flattener, sides, self._forms) if parameters else None
         self._start = np.append(
-            _start(program, declaration.variables), [*self._circular.starts.values()]
+            start_values(program, declaration.variables), [*self._circular.starts.values()]
         )
         self._rows: Matrix | None = None
 
@@ -337,7 +337,7 @@ def _read_through(declaration: Declaration, evaluator: Evaluator, box: BlackBox 
         read_objective(evaluator, goal, box)
 
 
-def _restated(written: Sides, declaration: Declaration, goal: Number) -> Sides:
+def restated(written: Sides, declaration: Declaration, goal: Number) -> Sides:
     """With `<>` as a condition that must hold, and a target as one more equation."""
     sides = Sides(written.cells[:], written.lefts[:], written.relations[:], written.rights[:])
     if "<>" in sides.relations:
@@ -352,7 +352,7 @@ def _restated(written: Sides, declaration: Declaration, goal: Number) -> Sides:
     return sides
 
 
-def _start(program: Program, cells: list[Cell]) -> Floats:
+def start_values(program: Program, cells: list[Cell]) -> Floats:
     grids = {sheet: program.book.sheets[sheet].grid for sheet in {c // SHEET_STEP for c in cells}}
     values = [grids[cell // SHEET_STEP].constants.get(cell) for cell in cells]
     return np.array([value if type(value) is float else 0.0 for value in values], np.float64)

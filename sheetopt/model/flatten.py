@@ -16,6 +16,7 @@ from sheetopt.model.expression import (
 )
 from sheetopt.model.model import Affine, Definition
 from sheetopt.model.operations import HEADS
+from sheetopt.model.replacements import replacements
 
 # A sum that is used in several places is copied into each until that has cost this many
 # entries. From then on it gets a helper column, which keeps running totals sparse.
@@ -51,11 +52,36 @@ class Flattener:
         self._fallible: set[int] = set()  # the columns that may be errors
         self._sums: dict[Expression, Linear] = {}  # for the operations that come down to one
         order, uses = _census(self._roots, self._parts)
+        self._uses = uses
         for node in order:
             if isinstance(node, Operation) and node not in self._sums:
                 self._forms[node] = self._operation(node)
             elif uses[node] > 1:
                 self._forms[node] = self._shared_sum(node, uses[node])
+
+    def follow(self, roots: Iterable[Number]) -> bool:
+        """Take these roots in place of the last, with the same columns, if only sums differ."""
+        new_roots = [root for root in roots if isinstance(root, Expression)]
+        pairs = replacements(self._roots, new_roots, self._uses)
+        if pairs is None or self._fallible:
+            return False
+        self._roots, self.definitions, self.defined = (
+            new_roots,
+            self.definitions[:],
+            self.defined[:],
+        )
+        places = {node: at for at, node in enumerate(self.defined)}
+        for old, new in pairs:
+            self._uses[new] = self._uses.pop(old)
+            if (form := self._forms.pop(old, None)) is None:
+                continue
+            if (at := places.get(old)) is None:
+                form = self.affine(new)
+            else:
+                self.definitions[at] = self.definitions[at]._replace(arguments=(self.affine(new),))
+                self.defined[at] = new
+            self._forms[new] = form
+        return True
 
     def affine(self, value: Number, minus: Number = 0.0) -> Affine:
         """`value - minus`. Nodes used only here are walked from the top, so each costs once."""

@@ -16,6 +16,7 @@ from sheetopt.workbook.dates import serial_of
 from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.program import Program
+from sheetopt.workbook.formula.readers import Readers
 from sheetopt.workbook.literals import MAX_TEXT
 from sheetopt.workbook.values import Constant
 
@@ -26,6 +27,19 @@ class Inputs:
     def __init__(self, book: Workbook) -> None:
         self.values: dict[Cell, Constant] = {}
         self._book = book
+        self._readers: Readers | None = None
+
+    def readers(self, program: Program) -> Readers:
+        if self._readers is None or self._readers.program is not program:
+            self._readers = Readers(program)
+        return self._readers
+
+    def changed_since(self, earlier: Mapping[Cell, Constant]) -> dict[Cell, Constant]:
+        """What they now hold, of the cells that differ from those `values`."""
+        now, grid_of = self.values, self._book.grid_of
+        both = now.keys() & earlier.keys()
+        same = {c for c in both if now[c] == earlier[c] and type(now[c]) is type(earlier[c])}
+        return {c: grid_of(c).constants.get(c) for c in (*now, *earlier) if c not in same}
 
     def replace(self, program: Program, values: Mapping[Cell, Constant]) -> None:
         """Every other cell goes back to what the file holds."""
@@ -51,9 +65,13 @@ class Inputs:
         book = self._book
         for cell, result in book.outdated.items():
             book.grid_of(cell).results[cell] = result
-        dependents = Dependents(Evaluator(program, {}), cells)
-        stored = [sheet.grid.results for sheet in book.sheets if cells and sheet.formulas]
-        outdated = [cell for results in stored for cell in results if cell in dependents]
+        book.outdated = {}
+        if not cells or not any(sheet.formulas and sheet.grid.results for sheet in book.sheets):
+            return
+        sure, doubtful = self.readers(program).of(cells)
+        dependents = Dependents(Evaluator(program, {}), [*cells, *sure] if doubtful else ())
+        reached = [*sure, *filter(dependents.__contains__, sorted(doubtful))]
+        outdated = [cell for cell in reached if cell in book.grid_of(cell).results]
         book.outdated = {cell: book.grid_of(cell).results.pop(cell) for cell in outdated}
 
 

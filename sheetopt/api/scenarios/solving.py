@@ -31,7 +31,7 @@ class ScenarioAnswer(NamedTuple):
 
 class ScenarioSolver:
     def __init__(self, job: Job, question: Question, options: Options, count: int) -> None:
-        self._job, self._repeats = job, Repeats(job)
+        self._job, self._repeats = job, Repeats(job, is_sweep=True)
         self._question, self._options, self._count = question, options, count
         job.recheck = Recalculator(job.evaluator.program, question.inputs)
 

@@ -32,7 +32,7 @@ class Allowance:
 
         In a list of models, one that is hopeless does not make the algebra needless.
         """
-        self._is_list = is_list
+        self._is_list, self.size = is_list, 0  # of the last reading
         self._deadline, self._most_size = deadline, MOST_SIZE
         self._seconds = _SECONDS_WITHOUT_LIMIT if may_search else math.inf
         if may_search and deadline.limit is not None:
@@ -45,13 +45,13 @@ class Allowance:
         self, variables: int, formulas: Callable[[], int], is_needless: Callable[[], bool]
     ) -> Iterator[None]:
         """`formulas` counts those read so far. `is_needless` is asked on reaching `HEAVY_SIZE`."""
-        size = 0
+        self.size = 0
 
         def charge(node: Operation) -> None:
-            nonlocal size
             # The comparisons in constraint cells are made and thrown away, in linear models too.
             if type(node) is not Logical or node.name == "if":
-                before, size = size, size + len(node.arguments)
+                before, size = self.size, self.size + len(node.arguments)
+                self.size = size
                 if before < HEAVY_SIZE <= size and not self._is_list and is_needless():
                     raise TooMuchAlgebra
                 if size > self._most_size:
@@ -62,7 +62,7 @@ class Allowance:
             self._deadline.enforce()
             # Trials are no help if the time has gone on linear sums, or on plain numbers.
             is_late = self._deadline.seconds > self._seconds
-            if is_late and size > max(_SIZE_PER_VARIABLE * variables, formulas() / 2):
+            if is_late and self.size > max(_SIZE_PER_VARIABLE * variables, formulas() / 2):
                 raise TooMuchAlgebra(_TOO_SLOW)
 
         with checking(check_time), _metered(charge):

@@ -19,14 +19,14 @@ class Precedents:
         compile_: Callable[[syntax.Node], Code],
     ) -> None:
         self.calculated: list[Code] = []  # such as OFFSET, or a table's row
-        self._plain: list[tuple[int, syntax.Reference]] = []
+        self.plain: list[tuple[int, syntax.Reference]] = []
         for node in nodes:
             if isinstance(node, syntax.Reference):
-                self._plain += [(sheet, node) for sheet in references.sheets_of(book, node, home)]
+                self.plain += [(sheet, node) for sheet in references.sheets_of(book, node, home)]
             else:
                 self.calculated.append(compile_(node))
-        self._cells = [(s * SHEET_STEP, *x.top, *x.left) for s, x in self._plain if x.is_cell]
-        self.ranges = [references.area_finder(x, s) for s, x in self._plain if not x.is_cell]
+        self._cells = [(s * SHEET_STEP, *x.top, *x.left) for s, x in self.plain if x.is_cell]
+        self.ranges = [references.area_finder(x, s) for s, x in self.plain if not x.is_cell]
 
     def cells(self, cell: Cell) -> list[Cell]:
         row, column = divmod(cell % SHEET_STEP, ROW_STEP)
@@ -39,7 +39,7 @@ class Precedents:
 
     def swept(self, block: Area) -> Iterator[Area]:
         """For each plain reference, a range that holds it wherever in the block the formula is."""
-        for sheet, node in self._plain:
+        for sheet, node in self.plain:
             top, bottom = _swept((node.top, node.bottom), (block.top, block.bottom), MAX_ROWS)
             left, right = _swept((node.left, node.right), (block.left, block.right), MAX_COLUMNS)
             yield Area(sheet, top, left, bottom, right)

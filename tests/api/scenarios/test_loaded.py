@@ -31,7 +31,7 @@ def test_each_solve_after_a_change_finds_the_true_optimum(book, seed):
         plan.change(model)
 
 
-# C1 is the input. Some of these only add it, and so are not read again for each value.
+# C1 is the input. Only the formulas that it reaches are read again.
 @pytest.mark.parametrize(
     "limit",
     [
@@ -81,15 +81,17 @@ def test_an_input_may_size_a_spill(tmp_path):
         assert model.solve().objective == best
 
 
-def test_the_file_is_read_once_and_a_new_limit_needs_no_new_reading(shop, caplog):
+def test_the_file_is_read_once_and_a_new_input_needs_no_new_reading(shop, caplog):
     model = sheetopt.load(shop)
     shop.unlink()
     with caplog.at_level(logging.INFO, "sheetopt"):
         for hours in (6, 18):
             model.set("C1", hours)
             assert model.solve().objective == pytest.approx(shop_profit(hours))
-        assert "read again" not in caplog.text
         model.set("Price", 9)
+        assert model.solve().objective == pytest.approx(shop_profit(18, 9))
+        assert "read again" not in caplog.text
+        model.add_constraints("A1<=1000")
         assert model.solve().objective == pytest.approx(shop_profit(18, 9))
         assert "read again" in caplog.text
 
