@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import sheetopt
+from sheetopt.api.view.excerpts import Excerpt
 from sheetopt.api.view.model import ViewedModel
 from sheetopt.report.numbers import NumberFormat
 from sheetopt.report.render.many_text import sweep_text
@@ -111,7 +112,7 @@ def test_the_pages_panel_has_values_even_if_none_changed(loan):
     solved = sheetopt.solve(loan).output
     result = sheetopt.solve(solved, report="answer,sensitivity", write=False)
 
-    answer = answer_of(ViewedModel(solved.name, solved.read_bytes()).cells([]), result, None)
+    answer = answer_of(Excerpt(ViewedModel(solved.name, solved.read_bytes()).book, result), None)
 
     assert answer["changes"]["count"] == 0
     assert [row["texts"][1] for row in answer["changes"]["rows"]] == [

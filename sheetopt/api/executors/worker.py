@@ -8,15 +8,18 @@ import gc
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
+from importlib import import_module
 from multiprocessing import Pipe, resource_tracker
 from multiprocessing.connection import wait
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import cloudpickle
@@ -47,7 +50,7 @@ class Worker:
         self._process = get_context("loky").Process(
             target=_main, args=[other_end, warm_up], daemon=True, env=env
         )
-        self._ending, self._greeted = threading.Lock(), False
+        self._ending, self._sending, self._greeted = threading.Lock(), threading.Lock(), False
         with other_end, _deaf_to_ctrl_c():
             self._process.start()
 
@@ -63,7 +66,7 @@ class Worker:
     def send(self, *message: Any) -> None:
         self.wait_until_started()
         data = cloudpickle.dumps(message)  # the options may hold a function of the user's script
-        with self._talking():
+        with self._talking(), self._sending:
             self._pipe.send_bytes(data)
 
     def receive(self) -> Any:
@@ -84,12 +87,14 @@ class Worker:
         return [signs[sign] for sign in wait(list(signs), seconds)]
 
     def stop(self) -> None:
-        """Ask it to finish early, with what it has."""
-        with suppress(Ended), self._talking():
+        """Ask it to finish early, with what it has. That lasts until the next message."""
+        with suppress(Ended), self._talking(), self._sending:
             self._pipe.send_bytes(_STOP)
 
     def end(self) -> None:
         with self._ending:
+            if sys.platform == "win32" and self.is_alive:
+                _end_with_children(self._process.pid)
             self._process.terminate()
             self._process.join(_TIDYING_SECONDS)
             if sys.platform != "win32" and self.is_alive:  # there, it was ended outright
@@ -109,33 +114,67 @@ class Worker:
             raise
 
 
-class WarmWorkers:
-    """Keeps one started ahead, so that nobody waits for Python and the engine to load."""
+def _end_with_children(pid: int) -> None:
+    """On Windows no signal lets a worker end a conversion that it has started."""
+    program = os.path.join(os.environ.get("SYSTEMROOT", "C:\\Windows"), "System32", "taskkill.exe")
+    with suppress(OSError, subprocess.TimeoutExpired):
+        subprocess.run(
+            [program, "/F", "/T", "/PID", str(pid)],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=5 * _TIDYING_SECONDS,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._started = [Worker(_load_engine)]  # the last is the spare
+
+class WarmWorkers:
+    """Keeps some started ahead, so that nobody waits for Python and the engine to load."""
+
+    def __init__(self, count: int, modules: Sequence[str]) -> None:
+        """Each imports the `modules` as it waits."""
+        self._count, self._warm_up = count, partial(_load, modules)
+        self._lock, self._closed = threading.Lock(), False
+        self._spares: list[Worker] = []
+        self._busy: list[Worker] = []
+        self._top_up()
 
     def start(self, task: Callable[..., None], *arguments: Any) -> Worker:
         with self._lock:
-            if not self._started:
+            if self._closed:
                 raise SheetoptError("sheetopt is closing.")
-            worker = self._started[-1] if self._started[-1].is_alive else Worker()
-            others = [each for each in self._started[:-1] if each.is_alive]
-            self._started = [*others, worker, Worker(_load_engine)]
+            self._spares = [each for each in self._spares if each.is_alive]
+            worker = self._spares.pop(0) if self._spares else Worker(self._warm_up)
+            self._busy = [*(each for each in self._busy if each.is_alive), worker]
         worker.send(task, *arguments)
+        self._top_up()
         return worker
+
+    @contextmanager
+    def in_a_hurry(self) -> Iterator[None]:
+        """Spares are not replaced until afterwards, as that would take a core from the work."""
+        count, self._count = self._count, 0
+        try:
+            yield
+        finally:
+            self._count = count
+            self._top_up()
+
+    def _top_up(self) -> None:
+        with self._lock:
+            while len(self._spares) < self._count and not self._closed:
+                self._spares.append(Worker(self._warm_up))
 
     def close(self) -> None:
         with self._lock:
-            started, self._started = self._started, []
-        for worker in started:
+            self._closed = True
+        for worker in (*self._spares, *self._busy):
             worker.end()
 
 
-def _load_engine() -> None:
-    with suppress(ImportError):  # a solve will say so, if it needs it
-        import sheetopt.solver.engines.highs  # noqa: F401
+def _load(modules: Sequence[str]) -> None:
+    for module in modules:
+        with suppress(ImportError):  # a solve will say so, if it needs it
+            import_module(module)
     gc.freeze()
 
 
@@ -159,7 +198,7 @@ class Line:
 
     def __init__(self, pipe: Any) -> None:
         self.stopping = self._interruptible = False
-        self._pipe, self._inbox = pipe, SimpleQueue[bytes]()
+        self._pipe, self._inbox, self._next = pipe, SimpleQueue[bytes](), b""
         signal.signal(signal.SIGINT, self._interrupt)
         signal.signal(signal.SIGTERM, _unwind)
         threading.Thread(target=self._read, daemon=True).start()
@@ -168,7 +207,14 @@ class Line:
         self._pipe.send(message)
 
     def receive(self) -> Any:
-        return pickle.loads(self._inbox.get())
+        data, self._next = self._next or self._inbox.get(), b""
+        return pickle.loads(data)
+
+    def has_order(self, seconds: float) -> bool:
+        """Whether there is something to receive, within this time."""
+        with suppress(Empty):
+            self._next = self._next or self._inbox.get(timeout=seconds)
+        return bool(self._next)
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -194,6 +240,7 @@ class Line:
                     self.stopping = True
                     _thread.interrupt_main()
                 else:
+                    self.stopping = False
                     self._inbox.put(data)
                 del data  # which may be a whole workbook
         except (EOFError, OSError):

@@ -7,17 +7,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from sheetopt.api.checkup import best_guess, review_guess, sheets_with_models
-from sheetopt.api.editor import Editor, ModelSpec
+from sheetopt.api.editor import ModelSpec
 from sheetopt.api.job import Job
 from sheetopt.api.loaded import LoadedModel
 from sheetopt.api.options import FilePath
 from sheetopt.api.snapshot import SnapshotModel
 from sheetopt.api.view.cells import Cells
+from sheetopt.api.view.interruptions import undisturbed
 from sheetopt.api.view.remodelling import Models, Remodelled
 from sheetopt.api.view.stored_looks import StoredLooks
 from sheetopt.report.result import Result, Written
-from sheetopt.report.review import Review
 from sheetopt.sheet_model.declaration import Flags
 from sheetopt.workbook.additions import Additions, NewSheet
 from sheetopt.workbook.address import Cell
@@ -40,15 +39,29 @@ class ViewedModel(LoadedModel):
         super().__init__(job, None, None, Flags())
         self.book = job.book
         self._unstored: dict[str, ModelSpec] = {}
+        self._models: Models | None = None
 
-    def enter(self, values: Mapping[Cell, Entry]) -> None:
-        """Values for cells that have no formula. In a variable cell, it is a starting value."""
-        self._start_again(self._repeats.inputs.values | cast(dict[Cell, Constant], values))
+    def hold(self, values: Mapping[Cell, Entry]) -> None:
+        """Only these cells differ from the file. In a variable cell, it is a starting value."""
+        constants = cast(Mapping[Cell, Constant], values)  # as these cells have no formula
+        if self._repeats.inputs.changed_since(constants):
+            self._forget()
+            with undisturbed():
+                self._start_again(constants)
 
     def keep(self, answers: Iterable[Mapping[Cell, float]]) -> None:
-        """Leave earlier answers in their cells, as if they had been typed."""
-        if values := {c: x for c, x in _merged(answers).items() if not self.book.formula(c)}:
-            self.enter(values)
+        """Leave earlier answers in their cells, as if they had been typed, and no other."""
+        values = {c: x for c, x in merged(answers).items() if not self.book.formula(c)}
+        self.hold(self._repeats.inputs.values | values)
+        self._start_again(self._repeats.inputs.values)
+
+    def _forget(self) -> None:
+        """The inputs or the names are about to change."""
+        self._models = None
+
+    def expect_changes(self) -> None:
+        """Do now, for want of other work, what the first changed input would wait for."""
+        self._repeats.inputs.readers(self._job.evaluator.program)
 
     def list_alternatives(self, result: Result) -> None:
         """Save their report, and none of those that describe only the first."""
@@ -63,6 +76,12 @@ class ViewedModel(LoadedModel):
     def save(self, output: FilePath | BinaryIO) -> Written:
         written = super().save(output)
         notes = [*written.warnings, *self._notes]
+        notes += [
+            f"The new model on {sheet} has no variables yet, so it is not in the file. Add its "
+            "variables, and download again."
+            for sheet, spec in self._unstored.items()
+            if spec.parts
+        ]
         known, grid_of = self._job.evaluator.values, self.book.grid_of
         formulas = filter(self.book.formula, self._rewritten)
         if blank := [c for c in formulas if c not in known and c not in grid_of(c).results]:
@@ -75,20 +94,16 @@ class ViewedModel(LoadedModel):
 
     def cells(self, answers: Iterable[Mapping[Cell, float]]) -> Cells:
         """With the changed inputs, and these answers in the variable cells."""
-        return Cells(self._job.evaluator.program, self._stored, _merged(answers))
-
-    def check_or_guess(self) -> tuple[list[Review], Editor | None]:
-        """As `check`, and with the guess if that is what it reviewed."""
-        if sheets_with_models(self._job):
-            return self.check(), None
-        guess = best_guess(self._job, None)
-        return [review_guess(self._job, guess)], guess
+        return Cells(self._job.evaluator.program, self._stored, merged(answers))
 
     def models(self) -> Models:
         """Good until the next change."""
-        return Models(self._job, self._unstored)
+        self._models = self._models or Models(self._job, self._unstored)
+        return self._models
 
     def remodel(self, change: Remodelled) -> None:
+        self._forget()
+        self._start_again(self._repeats.inputs.values)
         self._job.rename(change.names)
         self._unstored.pop(change.sheet, None)
         if change.unstored:
@@ -97,6 +112,8 @@ class ViewedModel(LoadedModel):
 
     def store(self, sheet: str, spec: ModelSpec) -> None:
         flags = spec.as_flags()
+        self._forget()
+        self._start_again(self._repeats.inputs.values)
         self.define(sheet=sheet, minimize=flags.maximize is False, **asdict(flags))
 
     def stored(self, sheet: str) -> SnapshotModel:
@@ -111,20 +128,6 @@ class ViewedModel(LoadedModel):
         self._job.write_to(stream := io.BytesIO(), Additions(sheets=[sheet]))
         return stream.getvalue()
 
-    def answer(self) -> dict[Cell, float]:
-        """What the last solve put in the variable cells."""
-        return cast(dict[Cell, float], dict(self._job.evaluator.inputs))
 
-    def build_on(self, answers: Iterable[Mapping[Cell, float]]) -> None:
-        """The answers of the workbook's other models are inputs to this one."""
-        book, settled = self.book, _merged(answers)
-        own = set(self._declaration().variables) if settled else ()
-        values = {
-            book.address(c): x for c, x in settled.items() if not (c in own or book.formula(c))
-        }
-        if values:
-            self.set(list(values), values.values())
-
-
-def _merged(answers: Iterable[Mapping[Cell, float]]) -> dict[Cell, float]:
+def merged(answers: Iterable[Mapping[Cell, float]]) -> dict[Cell, float]:
     return {cell: value for answer in answers for cell, value in answer.items()}

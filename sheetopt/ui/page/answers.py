@@ -1,10 +1,13 @@
 """A result as the page tells it: how it ended, what changed, and which limits bind."""
 
 import math
-from typing import Any
+from heapq import nlargest
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from sheetopt import Constraint, Result
-from sheetopt.api.view.cells import Cells
+from sheetopt.api.view.excerpts import Excerpt
 from sheetopt.report.document import (
     goal_standing,
     goal_text,
@@ -18,14 +21,28 @@ from sheetopt.report.render.html import share_used
 from sheetopt.report.result import priced_goal
 from sheetopt.ui.page.tables import report_json
 from sheetopt.workbook.number_formats import is_date, is_percentage
-from sheetopt.workbook.rectangles import areas_of
+from sheetopt.workbook.rectangles import areas_of, rectangles
 
 _MOST_BARS = 8  # the reports have the rest
 _SAME = 1e-9
 
 
-def answer_of(cells: Cells, result: Result, earlier: Result | None) -> dict[str, Any]:
+class Baseline(NamedTuple):
+    """An answer, for the next to be compared with."""
+
+    model: object
+    objective: float | None
+    values: bytes  # an array
+
+
+def baseline_of(excerpt: Excerpt) -> Baseline:
+    return Baseline(_model_of(excerpt), excerpt.result.objective, excerpt.values().tobytes())
+
+
+def answer_of(excerpt: Excerpt, earlier: Baseline | None) -> dict[str, Any]:
     """Changes count from an earlier answer of the same model, or else from the file's values."""
+    book, result = excerpt.book, excerpt.result
+    binding = [row for row, limit in enumerate(result.constraints) if limit.binding]
     runaways = [f.cell for f in result.findings if f.kind == "runaway" and f.cell]
     answer: dict[str, Any] = {
         "status": result.status,
@@ -37,20 +54,20 @@ def answer_of(cells: Cells, result: Result, earlier: Result | None) -> dict[str,
         "method": outline(result)[1],
         "warnings": result.warnings,
         "marks": {
-            "conflict": areas_of(cells.book, result.conflict),
-            "runaway": areas_of(cells.book, runaways),
-            "binding": areas_of(cells.book, (c.cell for c in result.constraints if c.binding)),
+            "conflict": areas_of(book, result.conflict),
+            "runaway": areas_of(book, runaways),
+            "binding": rectangles(excerpt.constraint_cells(binding)),
         },
     }
     if not result.solved:
         answer["findings"] = report_json(reports_of(result)[0])["tables"]
     if not result.has_answer:
         return answer
-    if earlier and _model_of(earlier) != _model_of(result):
+    if earlier and earlier.model != _model_of(excerpt):
         earlier = None
     return answer | {
         "sinceLastSolve": earlier is not None,
-        "objective": _objective(result, earlier),
+        "objective": _objective(excerpt, earlier),
         "goals": [
             {
                 "name": x.name or x.cell,
@@ -60,9 +77,17 @@ def answer_of(cells: Cells, result: Result, earlier: Result | None) -> dict[str,
             for x in result.objectives
         ],
         "pricedFor": _priced_for(result),
-        "changes": _changes(result, earlier),
-        "binding": _binding(result),
-        "room": _room(result),
+        "changes": _changes(excerpt, earlier),
+        "room": _room(excerpt),
+        **limits_of(excerpt),
+    }
+
+
+def limits_of(excerpt: Excerpt) -> dict[str, Any]:
+    """The part that has prices."""
+    result = excerpt.result
+    return {
+        "binding": _binding(excerpt),
         "priceKind": result.sensitivity_kind,
         # The first says what a price is, which the panel does in its own words.
         "priceNotes": result.report_notes.get("sensitivity", [])[bool(result.sensitivity_kind) :],
@@ -74,19 +99,21 @@ def _priced_for(result: Result) -> str:
     return (goal.name or goal.cell) if goal else result.objective_name or "the objective"
 
 
-def _model_of(result: Result) -> object:
-    return result.objective_cell, result.sense, [variable.cell for variable in result.variables]
+def _model_of(excerpt: Excerpt) -> object:
+    return excerpt.result.objective_cell, excerpt.result.sense, np.array(excerpt.cells).tobytes()
 
 
-def _differ(old: float, new: float) -> bool:
-    return not math.isclose(old, new, rel_tol=_SAME, abs_tol=_SAME)
+def _differ(old: Any, new: Any) -> Any:
+    """Of numbers, or arrays of them."""
+    return abs(new - old) > _SAME * np.maximum(np.maximum(abs(old), abs(new)), 1)
 
 
-def _objective(result: Result, earlier: Result | None) -> dict[str, Any] | None:
+def _objective(excerpt: Excerpt, earlier: Baseline | None) -> dict[str, Any] | None:
+    result = excerpt.result
     cell, new = result.objective_cell, result.objective
     if cell is None or new is None:
         return None
-    old = earlier.objective if earlier else result.original_objective
+    old = earlier.objective if earlier else excerpt.original_objective()
     own = result.format_of(cell)
     objective = {"cell": cell, "name": result.objective_name, "text": own.text(new)}
     if old is None:
@@ -97,27 +124,24 @@ def _objective(result: Result, earlier: Result | None) -> dict[str, Any] | None:
     return objective | {"change": f"{'Up' if new > old else 'Down'} {size} from {start}"}
 
 
-def _changes(result: Result, earlier: Result | None) -> dict[str, Any]:
-    olds = (
-        [variable.value for variable in earlier.variables]
-        if earlier
-        else [variable.original_value or 0.0 for variable in result.variables]
-    )
-    pairs = list(zip(result.variables, olds, strict=True))
-    moved = [(v, old) for v, old in pairs if _differ(old, v.value)]
-    shown = moved or pairs  # an answer that was there already is still worth reading
+def _changes(excerpt: Excerpt, earlier: Baseline | None) -> dict[str, Any]:
+    news = excerpt.values()
+    olds = np.frombuffer(earlier.values) if earlier else excerpt.originals()
+    moved = np.flatnonzero(_differ(olds, news))
+    # An answer that was there already is still worth reading.
+    shown, sizes = (moved, news - olds) if len(moved) else (np.arange(len(news)), news)
     if len(shown) > _MOST_BARS:
-        shown.sort(key=lambda pair: -abs(pair[0].value - (pair[1] if moved else 0)))
+        shown = shown[np.argsort(-abs(sizes[shown]), kind="stable")[:_MOST_BARS]]
     rows = [
         {
             "cell": v.cell,
             "name": v.name,
             "values": [old, v.value],
-            "texts": [result.format_of(v.cell).text(x) for x in (old, v.value)],
+            "texts": [excerpt.result.format_of(v.cell).text(x) for x in (old, v.value)],
         }
-        for v, old in shown[:_MOST_BARS]
+        for v, old in zip(map(excerpt.variable, shown.tolist()), olds[shown].tolist(), strict=True)
     ]
-    return {"count": len(moved), "of": len(result.variables), "rows": rows}
+    return {"count": len(moved), "of": len(news), "rows": rows}
 
 
 def _limit(result: Result, limit: Constraint) -> dict[str, Any]:
@@ -132,14 +156,15 @@ def _limit_format(result: Result, limit: Constraint) -> NumberFormat:
     return result.format_of(limit.limit_cell or limit.value_cell)
 
 
-def _binding(result: Result) -> dict[str, Any]:
-    binding = [limit for limit in result.constraints if limit.binding]
-    binding.sort(key=lambda limit: -abs(limit.shadow_price or 0))
+def _binding(excerpt: Excerpt) -> dict[str, Any]:
+    result, limits = excerpt.result, excerpt.result.constraints
+    binding = [row for row, limit in enumerate(limits) if limit.binding]
+    dearest = nlargest(_MOST_BARS, binding, key=lambda row: abs(limits[row].shadow_price or 0))
     rows = [
         _limit(result, limit) | _worth(_limit_format(result, limit), limit)
-        for limit in binding[:_MOST_BARS]
+        for limit in map(excerpt.constraint, dearest)
     ]
-    return {"count": len(binding), "of": len(result.constraints), "rows": rows}
+    return {"count": len(binding), "of": len(limits), "rows": rows}
 
 
 def _worth(own: NumberFormat, limit: Constraint) -> dict[str, Any]:
@@ -167,8 +192,9 @@ def _worth(own: NumberFormat, limit: Constraint) -> dict[str, Any]:
     return worth | {"range": words if up or down else "only at this very limit"}
 
 
-def _room(result: Result) -> dict[str, Any]:
-    slack = [c for c in result.constraints if not c.binding and (c.limit or not c.simple_bound)]
-    slack.sort(key=share_used, reverse=True)
-    rows = [_limit(result, limit) | {"use": share_used(limit)} for limit in slack[:_MOST_BARS]]
+def _room(excerpt: Excerpt) -> dict[str, Any]:
+    result, limits = excerpt.result, excerpt.result.constraints
+    slack = [at for at, c in enumerate(limits) if not c.binding and (c.limit or not c.simple_bound)]
+    nearest = nlargest(_MOST_BARS, slack, key=lambda row: share_used(limits[row]))
+    rows = [_limit(result, x) | {"use": share_used(x)} for x in map(excerpt.constraint, nearest)]
     return {"count": len(slack), "rows": rows}

@@ -1,16 +1,19 @@
 """A workbook as it was uploaded, and all that was done to it since: enough to build it again."""
 
-import pickle
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from sheetopt import Progress, Result
+from sheetopt import Options, Progress, SheetoptError
 from sheetopt.api.editor import ModelSpec
 from sheetopt.api.view.editing import Entries
+from sheetopt.api.view.interruptions import undisturbed
 from sheetopt.api.view.model import ViewedModel
 from sheetopt.api.view.remodelling import Remodelled
-from sheetopt.ui.page.alternatives import as_chosen
+from sheetopt.api.view.solves import Record
+from sheetopt.ui.page.answers import Baseline
 from sheetopt.workbook.address import Area, Cell
+
+Model = TypeVar("Model", bound=ViewedModel)
 
 
 class Upload(NamedTuple):
@@ -24,9 +27,6 @@ class Typed(NamedTuple):
     entries: Entries
     area: Area  # where it was made
     alters_formulas: bool = False
-
-    def apply(self, model: ViewedModel) -> None:
-        model.enter(self.entries)
 
 
 class Edited(NamedTuple):
@@ -69,22 +69,28 @@ def entered(changes: Iterable[Typed]) -> Entries:
     return {cell: entry for change in changes for cell, entry in change.entries.items()}
 
 
+class Order(NamedTuple):
+    """What to solve, once or for each scenario."""
+
+    changes: Changes
+    others: Answers  # of the workbook's other models
+    sheet: str
+    options: Options
+    reports: list[str]
+
+
 class Solved(NamedTuple):
     """A solve. It is current only while the workbook has exactly these changes."""
 
     changes: Changes
     sheet: str
     answers: Answers  # its own, if it found one, after those of other models that it built on
-    result: bytes  # pickled, because the server only passes it on
+    record: Record
+    panel: dict[str, Any]  # the answer in words. Its prices may be filled in later.
+    before: Baseline | None = None  # the last answer that was found before it
+    after: Baseline | None = None  # its own, or that one still
     search: tuple[Progress, ...] = ()
     chosen: int = 0  # which of the result's alternatives is in `answers`
-
-    def found(self) -> Result:
-        result: Result = pickle.loads(self.result)  # made by our own worker
-        return result
-
-    def shown(self) -> Result:
-        return as_chosen(self.found(), self.chosen) if self.chosen else self.found()
 
 
 class Scene(NamedTuple):
@@ -92,7 +98,11 @@ class Scene(NamedTuple):
 
     changes: Changes = ()
     solved: Solved | None = None
-    earlier: Solved | None = None  # the last solve before it that found an answer
+
+    def last_solve(self) -> Solved:
+        if self.solved is None:
+            raise SheetoptError("There is no answer yet. Solve first.")
+        return self.solved
 
     @property
     def is_current(self) -> bool:
@@ -115,25 +125,35 @@ class Scene(NamedTuple):
         return {sheet: own for sheet, own in solved.answers.items() if since.isdisjoint(own)}
 
 
-class Replica:
+class Replica(Generic[Model]):
     """A worker's own copy of the workbook, which follows the changes."""
 
-    def __init__(self, upload: Upload) -> None:
-        self._upload = upload
-        self._changes: Changes = ()
-        self._model: ViewedModel | None = None
+    def __init__(self, upload: Upload, kind: type[Model]) -> None:
+        self.upload, self._kind = upload, kind
+        self._model: Model | None = None
+        self._written: list[object] = []  # what was typed into its file
+        self._declared: tuple[Edited | Declared, ...] = ()
 
-    def after(self, changes: Changes) -> ViewedModel:
-        """The file is read again only if a formula changes, or a change has been taken back."""
-        done = len(self._changes)
+    def after(self, changes: Changes) -> Model:
+        """The file is read again only if a formula changes, or an edit of a model is taken back."""
         ends = [at for at, c in enumerate(changes, 1) if isinstance(c, Typed) and c.alters_formulas]
-        written = changes[: max(ends, default=0)]
-        if self._model is None or changes[:done] != self._changes or len(written) > done:
-            model = ViewedModel(*self._upload, entered(typings(written)))
-            for declared in declarations(written):
-                declared.apply(model)
-            self._model, self._changes = model, written
-        for change in changes[len(self._changes) :]:
-            change.apply(self._model)
-            self._changes += (change,)
+        start, declared = max(ends, default=0), self._declared
+        entries = entered(typings(changes[:start]))
+        written: list[object] = [(c, x, type(x)) for c, x in entries.items()]  # TRUE is not 1
+        is_ahead = declarations(changes)[: len(declared)] != declared
+        with undisturbed():
+            if self._model is None or written != self._written or is_ahead:
+                self._model = None  # so that its memory is free for the next
+                self._model = self._kind(*self.upload, entries)
+                self._written, self._declared = written, ()
+            places = [(at, c) for at, c in enumerate(changes) if not isinstance(c, Typed)]
+            for at, change in places[len(self._declared) :]:
+                self._model.hold(entered(typings(changes[start:at])))
+                change.apply(self._model)
+                self._declared += (change,)
+            self._model.hold(entered(typings(changes[start:])))
         return self._model
+
+    def expect_changes(self) -> None:
+        if self._model:
+            self._model.expect_changes()

@@ -63,7 +63,7 @@ def _heights(series: list[Chart]) -> list[float]:
 
 
 def fit_charts(cells: Cells, result: Result) -> list[Chart]:
-    if not (result.solved and result.objective_cell):
+    if not (result.solved and result.objective_cell and result.variables):  # or large and linear
         return []
     variables = [cells.book.cell(variable.cell) for variable in result.variables]
     fits = cells.fits(variables, cells.book.cell(result.objective_cell))

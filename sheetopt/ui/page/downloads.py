@@ -5,11 +5,9 @@ import re
 from pathlib import PurePath
 from typing import NamedTuple
 
-from sheetopt import SheetoptError
-from sheetopt.api.executors.worker import Line, WarmWorkers
-from sheetopt.api.view.model import ViewedModel
-from sheetopt.messages import message_for
-from sheetopt.ui.page.changes import Replica, Scene, Upload
+from sheetopt import Result
+from sheetopt.api.view.solves import SolvedModel
+from sheetopt.ui.page.changes import Scene
 
 
 class Download(NamedTuple):
@@ -19,41 +17,32 @@ class Download(NamedTuple):
     data: bytes
 
 
-def saved(model: ViewedModel, upload: Upload, ending: str, holds: str) -> Download:
+def of_scene(
+    model: SolvedModel, name: str, scene: Scene, result: Result | None, has_table: bool
+) -> Download:
+    """`result` is that of the scene's solve, if the workbook is still as it was solved."""
+    solved = scene.solved
+    if solved and result and not solved.chosen:
+        model.restore(solved.record, result, solved.answers)
+        ending, holds = "solved", "It has the answer and its reports."
+        if not result.has_answer:
+            ending = "unsolved"
+            holds = "It has no answer: the variable cells are as they were before the solve."
+    else:
+        model.keep(scene.answers.values())
+        ending, holds = "sweep" if has_table else "edited", _unsolved(scene)
+        if solved and result:
+            model.list_alternatives(result)
+            ending = "solved"
+            holds = f"It has answer {solved.chosen + 1:,}, and the report that lists them all."
     written = model.save(stream := io.BytesIO())
-    stem = re.sub(r"\.(?:solved|unsolved|edited|sweep)$", "", PurePath(upload.name).stem)
+    stem = re.sub(r"\.(?:solved|unsolved|edited|sweep)$", "", PurePath(name).stem)
     name = f"{stem}.{ending}{written.output.suffix}"
     return Download(name, holds, written.warnings, stream.getvalue())
 
 
-def as_shown(workers: WarmWorkers, upload: Upload, scene: Scene, ending: str) -> Download:
-    """For a workbook that has not been solved as it now stands."""
-    worker = workers.start(_write, upload, scene, ending)
-    try:
-        download: Download = worker.receive()
-        return download
-    finally:
-        worker.end()
-
-
-def _write(line: Line, upload: Upload, scene: Scene, ending: str) -> None:
+def _unsolved(scene: Scene) -> str:
     holds = "It has your changes, but" if scene.changes else "It has no changes, and"
     holds += " has not been solved as it stands, so there are no new reports."
-    if scene.answers:
-        holds += (
-            " The variable cells hold the earlier answer, which may no longer be best or valid."
-        )
-    try:
-        model = Replica(upload).after(scene.changes)
-        model.keep(scene.answers.values())
-        if (
-            (solved := scene.solved)
-            and scene.is_current
-            and (result := solved.found()).alternatives
-        ):
-            model.list_alternatives(result)
-            holds = f"It has answer {solved.chosen + 1:,}, and the report that lists them all."
-            ending = "solved"
-        line.send(saved(model, upload, ending, holds))
-    except Exception as error:
-        line.send(SheetoptError(message_for(error)))
+    earlier = " The variable cells hold the earlier answer, which may no longer be best or valid."
+    return holds + earlier * bool(scene.answers)

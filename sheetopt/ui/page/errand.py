@@ -1,4 +1,4 @@
-"""Long work in a process of its own, as the server sees it."""
+"""Long work in another process, as the server sees it."""
 
 import threading
 import time
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sheetopt import SheetoptError
-from sheetopt.api.executors.worker import Line, WarmWorkers
+from sheetopt.api.executors.worker import Line, Worker
 
 POLL_SECONDS = 0.4  # for which a request waits, so that the end is heard of at once
 
@@ -24,39 +24,49 @@ def reporter(line: Line) -> Callable[[object], None]:
 
 
 class Errand(ABC):
-    def __init__(self, workers: WarmWorkers, task: Callable[..., None], order: object) -> None:
+    def __init__(self) -> None:
         self.error: SheetoptError | None = None
-        self.searched = threading.Event()  # there is a result, or there will be none
-        self._ended = threading.Event()
+        self.ended = threading.Event()
         self._stopping = self._abandoned = False
         self._began = time.monotonic()
-        self._worker = workers.start(task, order)
-        threading.Thread(target=self._listen, daemon=True).start()
+        self._worker: Worker | None = None
+        threading.Thread(target=self._run, daemon=True).start()
 
     @abstractmethod
-    def _hear(self) -> None:
-        """Receive all that the worker has to send."""
+    def _work(self) -> None:
+        """Give a worker the order, `engage` it, and receive all that it has to send."""
 
-    def _listen(self) -> None:
+    def _run(self) -> None:
         try:
-            self._hear()
+            self._work()
         except SheetoptError as error:
             stopped = SheetoptError("The solve was abandoned, and no answer was kept.")
             self.error = stopped if self._abandoned else error
         finally:
-            self.searched.set()
-            self._ended.set()
-            self._worker.end()
+            self.ended.set()
+
+    def engage(self, worker: Worker) -> None:
+        """Passes on what was asked before the worker had its order."""
+        self._worker = worker
+        if self._abandoned:
+            worker.end()
+        elif self._stopping:
+            worker.stop()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
 
     def progress(self) -> dict[str, Any]:
-        return {"seconds": time.monotonic() - self._began, "stopping": self._stopping}
+        return {"seconds": self.seconds, "stopping": self._stopping}
 
     def stop(self) -> None:
         """Ask for what has been found so far."""
-        if not self._stopping:
-            self._stopping = True
+        self._stopping = True
+        if self._worker:
             self._worker.stop()
 
     def abandon(self) -> None:
         self._abandoned = True
-        self._worker.end()
+        if self._worker:
+            self._worker.end()

@@ -2,7 +2,7 @@
 
 from sheetopt.ui.page.changes import Changes, Scene
 
-_MOST_SOLVES = 20  # each keeps a whole workbook, ready to download
+_MOST_SOLVES = 20  # each keeps its answer and its reports
 
 
 class History:

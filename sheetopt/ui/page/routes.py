@@ -39,11 +39,12 @@ _ACTIONS: dict[str, Callable[[Session, Form], object]] = {
     "state": lambda session, _: session.state(),
     "layout": lambda session, form: session.view("layout", form.count("sheet")),
     "tile": lambda session, form: session.view("tile", *form.counts("sheet", "row", "column")),
-    "answer": lambda session, _: session.view("answer"),
-    "reports": lambda session, _: session.view("reports"),
-    "rows": lambda session, form: session.view("rows", *form.counts("report", "table", "start")),
-    "models": lambda session, _: session.review("models"),
-    "parts": lambda session, form: session.review(
+    "answer": lambda session, form: session.answer(form.flag("early")),
+    "prices": lambda session, _: session.prices(),
+    "reports": lambda session, _: session.consult("reports"),
+    "rows": lambda session, form: session.consult("rows", *form.counts("report", "table", "start")),
+    "models": lambda session, _: session.consult("models"),
+    "parts": lambda session, form: session.consult(
         "parts", form.text("sheet"), form.text("kind"), form.count("start")
     ),
     "type": lambda session, form: session.edit("typed", form.text("cell"), form.text("text")),

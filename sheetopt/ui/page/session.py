@@ -14,17 +14,17 @@ from sheetopt.ui.page.changes import (
     Changes,
     Declared,
     Edited,
+    Order,
     Scene,
     Upload,
     declarations,
     typings,
 )
-from sheetopt.ui.page.downloads import Download, as_shown
+from sheetopt.ui.page.downloads import Download
 from sheetopt.ui.page.errand import POLL_SECONDS
 from sheetopt.ui.page.history import History
 from sheetopt.ui.page.resident import Resident
-from sheetopt.ui.page.reviewer import Reviewer
-from sheetopt.ui.page.solving import Order, Run
+from sheetopt.ui.page.solving import Modelling, Run
 from sheetopt.ui.page.sweeping import Asked, Table, WhatIfs
 from sheetopt.ui.page.viewer import Viewer
 
@@ -36,26 +36,48 @@ class NeedsConsent(SheetoptError):
 class Session:
     def __init__(self, workers: WarmWorkers, upload: Upload) -> None:
         self.key = secrets.token_urlsafe(12)
-        self._workers, self._upload = workers, upload
-        # A large model takes seconds to review, and the sheet must scroll in the meantime.
+        self._upload = upload
+        # A large model takes seconds to read and solve, and the sheet must scroll in the meantime.
         self._viewer = Resident(workers, Viewer, upload)
-        self._reviewer = Resident(workers, Reviewer, upload)
+        self._modelling = Modelling(workers, upload)
         self._lock = threading.RLock()
+        self._changing = threading.Lock()  # all that a solve waits for, as the viewer may be busy
         self._scene = Scene()
         self._history = History()
         self._copied: Copied | None = None
         self._running: Run | None = None
-        self._finished: list[Run] = []  # each that Undo or Redo can come back to
         self._revision = 0  # rises whenever the scene changes
-        self.what_ifs = WhatIfs(workers)
+        self.what_ifs = WhatIfs(workers, upload)
         self._written: tuple[int, Download] | None = None  # the download of a revision
 
     def view(self, question: str, *arguments: Any) -> Any:
         with self._lock:
             return self._viewer.ask(lambda: self._scene, question, *arguments)
 
-    def review(self, question: str, *arguments: Any) -> Any:
-        return self._reviewer.ask(lambda: Scene(self._scene.changes), question, *arguments)
+    def consult(self, question: str, *arguments: Any) -> Any:
+        """As `view`, of the modeller. It may take long, so the workbook can change meanwhile."""
+        return self._modelling.ask(lambda: self._scene, question, *arguments)
+
+    def answer(self, is_early: bool) -> dict[str, Any]:
+        """An early one may lack its prices, and then says that it is `pricing`."""
+        with self._lock:
+            scene, charts = self._scene, self.view("answer")
+        panel = scene.last_solve().panel
+        if panel["pricing"] and not is_early:
+            panel.update(self._modelling.ask(lambda: scene, "prices"))
+        return {**panel, **charts}
+
+    def prices(self) -> dict[str, Any]:
+        """Of whichever answer is on show when their turn comes. The reply says which."""
+        asked = self._scene
+
+        def scene() -> Scene:
+            nonlocal asked
+            return (asked := self._scene)
+
+        prices = self._modelling.ask(scene, "prices")
+        asked.last_solve().panel.update(prices)
+        return {"solve": id(asked.solved), "panel": asked.last_solve().panel}
 
     def state(self) -> dict[str, Any]:
         with self._lock:
@@ -93,11 +115,13 @@ class Session:
         return self.edit("pasted", cells, what)
 
     def listing(self, sheet: str, guess: bool, own: bool, most: int, find: str) -> Any:
-        return self.view("listing", sheet, own, most, find, self.review("guess") if guess else None)
+        return self.view(
+            "listing", sheet, own, most, find, self.consult("guess") if guess else None
+        )
 
     def remodel(self, sheet: str, guess: bool, edit: Edit) -> dict[str, Any]:
         """Any edit to the model that was guessed accepts it."""
-        guessed = self.review("guess") if guess else None
+        guessed = self.consult("guess") if guess else None
         with self._lock:
             made = self.view("remodelled", sheet, edit, guessed)
             if isinstance(made, str):
@@ -149,24 +173,24 @@ class Session:
         return self.state()
 
     def _become(self, scene: Scene) -> None:
-        self._refuse_while_solving()
-        self._viewer.ask(lambda: scene, "outline")  # which refuses a change that cannot be made
-        self._scene = scene
-        self._revision += 1
+        with self._changing:
+            self._refuse_while_solving()
+            self._viewer.ask(lambda: scene, "outline")  # which refuses an impossible change
+            self._scene = scene
+            self._revision += 1
 
     def _refuse_while_solving(self) -> None:
         if self._running:
             raise SheetoptError("A solve is under way. Wait for it, or press Stop.")
 
     def solve(self, sheet: str, options: Options, reports: list[str]) -> dict[str, Any]:
-        with self._lock:
+        with self._changing:
             self._refuse_while_solving()
-            self._running = Run(self._workers, self._order(sheet, options, reports))
-            return self.state()
+            self._running = self._modelling.solve(self._scene, self._order(sheet, options, reports))
+        return self.state()
 
     def _order(self, sheet: str, options: Options, reports: list[str]) -> Order:
-        changes, others = self._scene.changes, self._others(sheet)
-        return Order(self._upload, changes, others, sheet, options, reports)
+        return Order(self._scene.changes, self._others(sheet), sheet, options, reports)
 
     def _others(self, sheet: str) -> Answers:
         solved = self._scene.solved
@@ -201,10 +225,9 @@ class Session:
             if not (solved and before.is_current):
                 raise SheetoptError("Solve the workbook as it now stands, to choose an answer.")
             if row != solved.chosen:
-                own = solved.answers.get(solved.sheet, {}) | self.view("alternative", row)
-                new = solved._replace(answers=solved.answers | {solved.sheet: own}, chosen=row)
-                # The solve's own is the one whose download has the reports.
-                new = next((run.solved for run in self._finished if run.solved == new), None) or new
+                values, after = self.view("alternative", row)
+                answers = solved.answers | {solved.sheet: solved.answers[solved.sheet] | values}
+                new = solved._replace(answers=answers, after=after, chosen=row)
                 self._become(before._replace(solved=new))
                 self._history.leave(before)
             return self.state()
@@ -231,29 +254,19 @@ class Session:
         """Waits a moment, so that the end of a solve is heard of at once."""
         if (run := self._running) is None:
             return {"done": True, "points": []}
-        if not run.searched.wait(POLL_SECONDS):
+        if not run.ended.wait(POLL_SECONDS):
             return run.progress() | {"done": False}
-        with self._lock:
+        with self._lock, self._changing:
             if self._running is run:
                 self._running = None
                 if run.solved:
-                    self._keep(run)
+                    self._history.leave(self._scene)
+                    self._scene = self._scene._replace(solved=run.solved)
+                    self._revision += 1
         return run.progress() | {"done": True, "error": not run.solved and str(run.error)}
 
-    def _keep(self, run: Run) -> None:
-        self._history.leave(self._scene)
-        changes, last, earlier = self._scene
-        had_answer = last and last.sheet in last.answers
-        self._scene = Scene(changes, run.solved, last if had_answer else earlier)
-        wanted = {id(scene.solved) for scene in self._history.past}
-        for old in [each for each in self._finished if id(each.solved) not in wanted]:
-            old.abandon()  # it may still be writing a file that nobody wants
-            self._finished.remove(old)
-        self._finished.append(run)
-        self._revision += 1
-
     def stop(self, now: bool) -> None:
-        if (run := self._running) and not run.searched.is_set():
+        if (run := self._running) and not run.ended.is_set():
             run.abandon() if now else run.stop()
 
     def written(self, revision: int) -> dict[str, Any]:
@@ -269,13 +282,9 @@ class Session:
             if revision != self._revision:
                 raise SheetoptError("The workbook was changed in another tab. Reload this page.")
             scene, table, written = self._scene, self.what_ifs.table, self._written
-            runs = [run for run in self._finished if run.solved is scene.solved]
         if written and written[0] == revision:
             return written[1]
-        if runs and scene.is_current:
-            made = runs[0].download()
-        else:
-            made = as_shown(self._workers, self._upload, scene, "sweep" if table else "edited")
+        made: Download = self._modelling.ask(lambda: scene, "download", bool(table))
         if table:
             made = self.view("what_if", "download", table, self._matches(table), made)
         self._written = revision, made
@@ -284,10 +293,9 @@ class Session:
     @property
     def is_solving(self) -> bool:
         runs = (self._running, self.what_ifs.running)
-        return any(run and not run.searched.is_set() for run in runs)
+        return any(run and not run.ended.is_set() for run in runs)
 
     def close(self) -> None:
-        for run in filter(None, (self._running, *self._finished, self.what_ifs.running)):
-            run.abandon()
+        self.what_ifs.stop(now=True)
         self._viewer.close()
-        self._reviewer.close()
+        self._modelling.close()

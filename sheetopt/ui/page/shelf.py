@@ -9,12 +9,13 @@ from sheetopt.ui.page.session import Session
 
 MOST_OPEN = 4
 RELOAD_SECONDS = 30.0  # a page that is left may only be reloading
+_PRELOADED = ("sheetopt.ui.page.session", "sheetopt.solver.engines.highs")
 
 
 class Shelf:
     def __init__(self, lets_solves_finish: bool = False) -> None:
         self._lets_solves_finish = lets_solves_finish
-        self._workers = WarmWorkers()
+        self._workers = WarmWorkers(2, _PRELOADED)  # which a workbook needs from the start
         self._lock = threading.Lock()
         self._opening = threading.Lock()
         self._sessions: dict[str, Session] = {}  # the longest unused comes first
@@ -22,7 +23,7 @@ class Shelf:
 
     def open(self, upload: Upload) -> Session:
         """A file that cannot be opened costs no other workbook its place."""
-        with self._opening:
+        with self._opening, self._workers.in_a_hurry():
             session = Session(self._workers, upload)
             try:
                 session.state()

@@ -1,78 +1,83 @@
-"""One solve, in a process of its own that ends with it.
+"""A workbook's modeller as the server sees it: one solve at a time, and questions in between."""
 
-An engine can crash, or run on for minutes after it is told to stop. Neither touches the process
-that shows the workbook, and the sheet can be scrolled in the meantime.
-"""
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
-import pickle
-from typing import Any, NamedTuple
-
-from sheetopt import Options, Progress, SheetoptError
-from sheetopt.api.executors.worker import Ended, Line, WarmWorkers
-from sheetopt.api.view.model import ViewedModel
-from sheetopt.messages import message_for
-from sheetopt.ui.page.changes import Answers, Changes, Replica, Solved, Upload
-from sheetopt.ui.page.downloads import Download, saved
-from sheetopt.ui.page.errand import Errand, reporter
+from sheetopt import Progress, SheetoptError
+from sheetopt.api.executors.worker import WarmWorkers
+from sheetopt.api.view.interruptions import GaveWay
+from sheetopt.ui.page.changes import Order, Scene, Solved, Upload
+from sheetopt.ui.page.errand import POLL_SECONDS, Errand
+from sheetopt.ui.page.modeller import Modeller
+from sheetopt.ui.page.resident import Resident
 
 _MOST_POINTS = 400
-_HOLDS = {
-    True: "It has the answer and its reports.",
-    False: "It has no answer: the variable cells are as they were before the solve.",
-}
-
-
-class Order(NamedTuple):
-    upload: Upload
-    changes: Changes
-    others: Answers  # of the workbook's other models
-    sheet: str
-    options: Options
-    reports: list[str]
-
-    def model(self) -> ViewedModel:
-        model = Replica(self.upload).after(self.changes)
-        model.declare(self.sheet)
-        model.build_on(self.others.values())
-        return model
-
-
-def _solve(line: Line, order: Order) -> None:
-    """Sends any number of `Progress`, then `Solved`, then the `Download`."""
-    try:
-        model = order.model()
-        result = model.solve(order.options, report=order.reports, on_progress=reporter(line))
-        answers = order.others | ({order.sheet: model.answer()} if result.has_answer else {})
-        line.send(Solved(order.changes, order.sheet, answers, pickle.dumps(result)))
-        ending = "solved" if result.has_answer else "unsolved"
-        line.send(saved(model, order.upload, ending, _HOLDS[result.has_answer]))
-    except Exception as error:
-        line.send(SheetoptError(message_for(error)))
+_LONG_SECONDS = 15.0
+_HEAD_START = 0.5  # seconds, for a large answer to be drawn and its prices asked for
 
 
 class Run(Errand):
-    """The server's view of a solve."""
-
-    def __init__(self, workers: WarmWorkers, order: Order) -> None:
+    def __init__(self, modeller: Resident, scene: Scene, order: Order) -> None:
         self.solved: Solved | None = None
         self.points: tuple[Progress, ...] = ()
-        self._download: Download | None = None
-        super().__init__(workers, _solve, order)
+        self._modeller, self._scene, self._order = modeller, scene, order
+        modeller.reserve()
+        super().__init__()
 
-    def _hear(self) -> None:
-        while isinstance(message := self._worker.receive(), Progress):
-            points = self.points if len(self.points) < _MOST_POINTS else self.points[::2]
-            self.points = (*points, message)
-        self.solved = message._replace(search=self.points)
-        self.searched.set()
-        self._download = self._worker.receive()
+    def _work(self) -> None:
+        solved = self._modeller.ask(lambda: self._scene, "solve", self._order, follower=self)
+        self.solved = solved._replace(search=self.points)
+
+    def hear(self, progress: Progress) -> None:
+        points = self.points if len(self.points) < _MOST_POINTS else self.points[::2]
+        self.points = (*points, progress)
+
+    @property
+    def is_long(self) -> bool:
+        """A search that has figures to report may go on for any time."""
+        has_figures = any(point[1:] != (None, None) for point in self.points[-1:])
+        return has_figures or self.seconds > _LONG_SECONDS
 
     def progress(self) -> dict[str, Any]:
         return super().progress() | {"points": self.points}
 
-    def download(self) -> Download:
-        """The workbook is written while the user reads the answer, so this seldom waits."""
-        self._ended.wait()
-        if self._download is None:
-            raise self.error or Ended()
-        return self._download
+    def abandon(self) -> None:
+        super().abandon()
+        self._modeller.end()  # which may still be busy with an earlier question
+
+
+class Modelling:
+    def __init__(self, workers: WarmWorkers, upload: Upload) -> None:
+        self._modeller = Resident(workers, Modeller, upload)
+        self._stand_in = Resident(workers, Modeller, upload)  # which starts on first use
+        self._run: Run | None = None
+        threading.Thread(target=self._read_ahead, daemon=True).start()
+
+    def _read_ahead(self) -> None:
+        with suppress(SheetoptError, GaveWay):  # whoever needs the model will hear of a fault
+            self._modeller.ask(Scene, "read_ahead")
+
+    def solve(self, scene: Scene, order: Order) -> Run:
+        self._run = Run(self._modeller, scene, order)
+        return self._run
+
+    def ask(self, scene: Callable[[], Scene], question: str, *arguments: Any) -> Any:
+        """It waits for a short solve. During a long one, another process answers."""
+        while True:
+            run = self._run
+            if run and not run.ended.is_set():
+                while not run.is_long and not run.ended.wait(POLL_SECONDS):
+                    pass
+                if run.solved and run.solved.panel["pricing"]:
+                    time.sleep(_HEAD_START)
+            is_busy = run and not run.ended.is_set()
+            resident = self._stand_in if is_busy else self._modeller
+            with suppress(GaveWay):
+                return resident.ask(scene, question, *arguments)
+
+    def close(self) -> None:
+        self._modeller.close()
+        self._stand_in.close()

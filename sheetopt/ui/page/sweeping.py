@@ -3,17 +3,18 @@
 import math
 import pickle
 import threading
+from functools import partial
 from typing import Any, NamedTuple
 
 from sheetopt import SheetoptError
 from sheetopt.api.executors.worker import Line, WarmWorkers
+from sheetopt.api.view.solves import SolvedModel
 from sheetopt.api.view.trials import Steps
 from sheetopt.messages import message_for
 from sheetopt.report.document import is_unreached
 from sheetopt.report.sweep import Tally
-from sheetopt.ui.page.changes import Answers, Changes, Typed
+from sheetopt.ui.page.changes import Answers, Changes, Order, Replica, Typed, Upload
 from sheetopt.ui.page.errand import POLL_SECONDS, Errand, reporter
-from sheetopt.ui.page.solving import Order
 from sheetopt.workbook.address import Cell
 
 
@@ -48,11 +49,12 @@ class Table(NamedTuple):
         return (besides(changes), others) == (besides(self.order.changes), self.order.others)
 
 
-def _sweep(line: Line, task: tuple[Order, Trials]) -> None:
+def _sweep(line: Line, upload: Upload, order: Order, trials: Trials) -> None:
     """Sends any number of `Tally`, and then the `Table`."""
-    order, trials = task
     try:
-        saved = order.model().as_saved(order.sheet)
+        model = Replica(upload, SolvedModel).after(order.changes)
+        model.build_on(order.sheet, order.others.values())
+        saved = model.as_saved(order.sheet)
         plan = saved.plan(trials.values, None, trials.watch)
         scenarios, notes = saved.sweep(plan, reporter(line), order.options)
         if all(map(is_unreached, scenarios)):  # an empty table must not replace an earlier one
@@ -63,15 +65,20 @@ def _sweep(line: Line, task: tuple[Order, Trials]) -> None:
 
 
 class Sweeping(Errand):
-    def __init__(self, workers: WarmWorkers, order: Order, trials: Trials) -> None:
+    def __init__(self, workers: WarmWorkers, upload: Upload, order: Order, trials: Trials) -> None:
         self.table: Table | None = None
         self._tally = Tally(0, trials.size, 0.0)
-        super().__init__(workers, _sweep, (order, trials))
+        self._start = partial(workers.start, _sweep, upload, order, trials)
+        super().__init__()
 
-    def _hear(self) -> None:
-        while isinstance(message := self._worker.receive(), Tally):
-            self._tally = message
-        self.table = message
+    def _work(self) -> None:
+        self.engage(worker := self._start())
+        try:
+            while isinstance(message := worker.receive(), Tally):
+                self._tally = message
+            self.table = message
+        finally:
+            worker.end()
 
     def progress(self) -> dict[str, Any]:
         return super().progress() | {"solved": self._tally.done, "total": self._tally.total}
@@ -80,23 +87,23 @@ class Sweeping(Errand):
 class WhatIfs:
     """A workbook's last table, and the one that is being run. The sheet may change meanwhile."""
 
-    def __init__(self, workers: WarmWorkers) -> None:
+    def __init__(self, workers: WarmWorkers, upload: Upload) -> None:
         self.table: Table | None = None
         self.made = 0  # how many tables there have been
         self.running: Sweeping | None = None
         self.form: dict[str, Any] | None = None
-        self._workers, self._lock = workers, threading.Lock()
+        self._start, self._lock = partial(Sweeping, workers, upload), threading.Lock()
 
     def start(self, order: Order, trials: Trials, form: dict[str, Any]) -> None:
         with self._lock:
             if self.running:
                 raise SheetoptError("A table is being run. Wait for it, or press Stop.")
-            self.running, self.form = Sweeping(self._workers, order, trials), form
+            self.running, self.form = self._start(order, trials), form
 
     def progress(self) -> dict[str, Any]:
         if (run := self.running) is None:
             return {"done": True}
-        if not run.searched.wait(POLL_SECONDS):
+        if not run.ended.wait(POLL_SECONDS):
             return run.progress() | {"done": False}
         with self._lock:
             if self.running is run:

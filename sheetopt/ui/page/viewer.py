@@ -1,21 +1,20 @@
-"""What the page may ask about a workbook's cells and its last answer. It lives in a worker."""
+"""What the page may ask about a workbook's cells and their charts. It lives in a worker."""
 
-from functools import cached_property
 from typing import Any
 
-from sheetopt import Progress, Result, SheetoptError
+from sheetopt import Progress, SheetoptError
 from sheetopt.api.editor import ModelSpec
 from sheetopt.api.view import clipboard, editing
-from sheetopt.api.view.remodelling import Edit, Models, Remodelled
-from sheetopt.report.document import Report, reports_of
-from sheetopt.ui.page import charts, tables
+from sheetopt.api.view.excerpts import Excerpt
+from sheetopt.api.view.model import ViewedModel
+from sheetopt.api.view.remodelling import Edit, Remodelled
+from sheetopt.ui.page import charts
 from sheetopt.ui.page.alternatives import alternatives_json, as_chosen
-from sheetopt.ui.page.answers import answer_of
+from sheetopt.ui.page.answers import Baseline, answer_of, baseline_of
 from sheetopt.ui.page.changes import (
     Declared,
     Replica,
     Scene,
-    Solved,
     Typed,
     declarations,
     entered,
@@ -29,7 +28,9 @@ Step = tuple[Typed, list[str]]  # with what the user should know about it
 
 
 class Viewer:
-    def __init__(self, replica: Replica, scene: Scene) -> None:
+    MODEL = ViewedModel
+
+    def __init__(self, replica: Replica[ViewedModel], scene: Scene) -> None:
         self._model = model = replica.after(scene.changes)
         self._scene, self._book = scene, model.book
         self._cells = model.cells(scene.answers.values())
@@ -48,17 +49,13 @@ class Viewer:
             "draft": declared[0].form if declared else None,
         }
 
-    @cached_property
-    def _models(self) -> Models:
-        return self._model.models()
-
     def listing(self, *arguments: Any) -> dict[str, Any]:
-        return self._models.listing(*arguments)
+        return self._model.models().listing(*arguments)
 
     def remodelled(
         self, sheet: str, edit: Edit, guess: ModelSpec | None
     ) -> Remodelled | str | None:
-        return self._models.edit(sheet, edit, guess)
+        return self._model.models().edit(sheet, edit, guess)
 
     def layout(self, sheet: int) -> dict[str, Any]:
         return self._cells.layout(self._checked(sheet))
@@ -103,42 +100,29 @@ class Viewer:
                 entries = {c: x for c, x in answer.items() if not self._book.formula(c)} | entries
         return Typed(entries, area, alters_formulas), list(notes)
 
-    @cached_property
-    def _solved(self) -> Solved:
-        if self._scene.solved is None:
-            raise SheetoptError("There is no answer yet. Solve first.")
-        return self._scene.solved
-
-    @cached_property
-    def _result(self) -> Result:
-        return self._solved.shown()
-
-    def alternative(self, row: int) -> dict[Cell, float]:
-        variables = as_chosen(self._solved.found(), row).variables
-        return {self._book.cell(each.cell): each.value for each in variables}
+    def alternative(self, row: int) -> tuple[dict[Cell, float], Baseline]:
+        result = as_chosen(self._scene.last_solve().record.result(), row)
+        excerpt = Excerpt(self._book, result)
+        return dict(zip(excerpt.cells, excerpt.values().tolist(), strict=True)), baseline_of(
+            excerpt
+        )
 
     def answer(self) -> dict[str, Any]:
-        result, earlier = self._result, self._scene.earlier
-        answer = answer_of(self._cells, result, earlier.shown() if earlier else None)
-        answer |= alternatives_json(result, self._solved.chosen)
-        answer["tradeOff"] = charts.trade_off_chart(self._cells, result, self._solved.chosen)
-        points = () if self._solved.chosen else self._solved.search
-        search = charts.finished_search(self._cells, points, result)
-        return answer | {"fits": charts.fit_charts(self._cells, result), "search": search}
+        """What the solve's own panel lacks, or has for another of its answers."""
+        solved = self._scene.last_solve()
+        result, chosen, answer = solved.record.result(), solved.chosen, {}
+        if chosen:
+            result = as_chosen(result, chosen)
+            answer = answer_of(Excerpt(self._book, result), solved.before)
+        return answer | {
+            **alternatives_json(result, chosen),
+            "tradeOff": charts.trade_off_chart(self._cells, result, chosen),
+            "fits": charts.fit_charts(self._cells, result),
+            "search": charts.finished_search(self._cells, () if chosen else solved.search, result),
+        }
 
     def search(self, points: tuple[Progress, ...], objective: str) -> charts.Chart | None:
         return charts.search_chart(self._cells, points, objective or None)
 
     def what_if(self, question: str, *arguments: Any) -> Any:
         return getattr(self._what_if, question)(*arguments)
-
-    @cached_property
-    def _reports(self) -> list[Report]:
-        return reports_of(self._result)
-
-    def reports(self) -> list[dict[str, Any]]:
-        return list(map(tables.report_json, self._reports))
-
-    def rows(self, report: int, table: int, start: int) -> list[dict[str, Any]]:
-        found = [each for one in self._reports[report:][:1] for each in one.tables[table:][:1]]
-        return tables.rows_json(found[0], start) if found else []

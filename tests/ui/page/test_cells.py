@@ -11,7 +11,7 @@ from sheetopt.workbook.address import cell_at
 
 
 def viewer_of(path, scene=None):
-    return Viewer(Replica(Upload(path.name, path.read_bytes())), scene or Scene())
+    return Viewer(Replica(Upload(path.name, path.read_bytes()), Viewer.MODEL), scene or Scene())
 
 
 @pytest.fixture
@@ -89,6 +89,6 @@ def test_a_stored_result_that_the_answer_outdates_is_not_shown(tmp_path):
         sheet.write_formula("B1", "=MYMACRO(A1)", None, 10)
         sheet.write_formula("C1", "=B1+1", None, 11)
         sheet.write_formula("D1", "=A1+1", None, 2)
-    answer = Scene(solved=Solved((), "Sheet1", {"Sheet1": {cell_at(0, 0, 0): 5.0}}, b""))
+    answer = Scene(solved=Solved((), "Sheet1", {"Sheet1": {cell_at(0, 0, 0): 5.0}}, None, {}))
     for scene, texts in ((None, ["1", "10", "11", "2"]), (answer, ["5", "?", "?", "6"])):
         assert [cell["text"] for cell in viewer_of(path, scene).tile(0, 0, 0)["cells"]] == texts

@@ -4,7 +4,7 @@ import plistlib
 import subprocess
 import sys
 import threading
-from contextlib import closing
+from contextlib import closing, nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -109,7 +109,8 @@ def test_a_closed_tab_keeps_its_solve_only_with_no_terminal(monkeypatch, lets_fi
     session = SimpleNamespace(
         key="key", state=dict, is_solving=True, close=lambda: closed.append(1)
     )
-    monkeypatch.setattr("sheetopt.ui.page.shelf.WarmWorkers", list)
+    workers = SimpleNamespace(in_a_hurry=nullcontext)
+    monkeypatch.setattr("sheetopt.ui.page.shelf.WarmWorkers", lambda *_: workers)
     monkeypatch.setattr("sheetopt.ui.page.shelf.Session", lambda *_: session)
     monkeypatch.setattr(threading.Timer, "start", lambda timer: due.append(timer))
 

@@ -26,7 +26,7 @@ class Desk:
 
     def __init__(self, path):
         self.path, self.changes, self.notes = path, (), []
-        self._replica = Replica(Upload(path.name, path.read_bytes()))
+        self._replica = Replica(Upload(path.name, path.read_bytes()), Viewer.MODEL)
 
     @property
     def viewer(self):

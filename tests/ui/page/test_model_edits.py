@@ -1,5 +1,7 @@
 """Edits to a model's list, as the page sends them to its server."""
 
+import io
+
 import pytest
 
 from sheetopt import SheetoptError
@@ -101,3 +103,11 @@ def test_each_range_of_a_name_is_a_line_and_rules_go_with_their_variables(book):
     panel.edit("remove", at=1, was="C2")
     assert panel.lines() == ["D4:D5 <= F4:F5", "B2 = integer", "B2 >= 0"]
     assert panel.objective() == 180  # 6 chairs
+
+
+def test_a_download_says_that_it_lacks_a_model_with_no_variables(book):
+    panel = Panel(book(CELLS))
+    panel.edit("objective", cells="B7", aim="max", target="")
+    assert "Sheet1 has no variables yet" in panel.model.save(io.BytesIO()).warnings[0]
+    panel.edit("variables", cells="B2:C2", kind="any")
+    assert panel.model.save(io.BytesIO()).warnings == []

@@ -119,6 +119,37 @@ def test_a_second_model_builds_on_the_answer_of_the_first(server, book, tmp_path
     assert (stored(path)["B7"], stored(path, "Vans")["A3"]) == (360, 200)  # 6 tables, 4 to a van
 
 
+def test_a_long_solve_holds_up_nothing_and_another_can_follow_its_end(server, book):
+    ask = server.open(book(*hard_model()))
+    for now in (True, False):
+        ask("solve", sheet="Sheet1")
+        assert ask("models")["models"][0]["sheet"] == "Sheet1"
+        assert ask("written", revision=0)["name"].endswith(".edited.xlsx")
+        assert not ask("progress")["done"]
+        ask("stop", now=now)
+        while not (progress := ask("progress"))["done"]:
+            pass
+        assert ("abandoned" in progress["error"]) if now else not progress["error"]
+    assert ask("answer")["status"] == "feasible"
+    assert ask("written", revision=1)["name"].endswith(".solved.xlsx")
+
+
+def test_a_large_answer_comes_before_its_prices_unless_they_are_waited_for(server, book):
+    cells = {f"{c}{r}": x for r in range(1, 2002) for c, x in (("A", 0), ("B", r))}
+    cells |= {"C1": "=SUMPRODUCT(A1:A2001,B1:B2001)", "C2": "=SUM(A1:A2001)", "C3": 2}
+    names = {"SOL": "A1:A2001", "NONNEG": "A1:A2001", "OBJ_MAX": "C1"}
+    ask = server.open(book(cells, names | {"CON_all": "Sheet1!$C$2<=Sheet1!$C$3"}))
+    for objective, price in (("4,002", 2001), ("10,000", 5000)):
+        ask("solve", sheet="Sheet1", sensitivity=True)
+        while not ask("progress")["done"]:
+            pass
+        early = ask("answer", early=True)
+        assert (early["objective"]["text"], early["pricing"]) == (objective, True)
+        ask("type", cell="Sheet1!B7", text="5000")
+        late = ask("answer") if price == 2001 else ask("prices")["panel"]
+        assert (late["binding"]["rows"][0]["price"], late["pricing"]) == (price, False)
+
+
 def test_a_busy_port_is_explained(server):
     command = [sys.executable, "-m", "sheetopt", "ui", "--no-browser", "--port", str(server.port)]
     ended = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)

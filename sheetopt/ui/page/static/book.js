@@ -4,7 +4,7 @@ import { sheetNumber } from "./address.js";
 import { askAbout, Refusal, request } from "./api.js";
 import { goTo, showSheet } from "./grid/navigation.js";
 import { tell } from "./notices.js";
-import { chosenModel, NO_BOOK, state, update } from "./store.js";
+import { NO_BOOK, state, until, update } from "./store.js";
 
 const REMEMBERED = "sheetopt-book"; // so that a reload comes back to the same workbook
 
@@ -53,9 +53,9 @@ async function begin(book) {
 // The workbook may open on a cover or on its data. Go to the model, unless the user has set off.
 async function showModelSheet() {
   const { selection } = state;
-  await reviewing;
-  const model = chosenModel();
-  if (model && state.selection === selection) await showSheet(sheetNumber(state.book.sheets, model.sheet));
+  await until(["listing", "selection"], () => state.listing || state.selection !== selection);
+  const { book, listing } = state;
+  if (listing && !listing.isNew && state.selection === selection) await showSheet(sheetNumber(book.sheets, listing.sheet));
 }
 
 // A page that is left may only be reloading, so the server then waits a little.
@@ -73,8 +73,17 @@ export function close() {
 // Show the server's new outline, together with the answer that goes with it.
 export async function show(book, more = {}) {
   const kept = book.answer === "stale" && book.solve === state.book?.solve && state.answer;
-  const answer = book.answer && (kept || (await askAbout(book, "answer")));
-  if (book.key === state.book?.key) update({ book, answer, ...more });
+  const answer = book.answer && (kept || (await askAbout(book, "answer", { early: true })));
+  if (book.key !== state.book?.key) return;
+  update({ book, answer, ...more });
+  if (answer?.pricing && !kept) addPrices(book);
+}
+
+// A large model's prices take about as long as its solve, so they follow the answer.
+async function addPrices(book) {
+  const failed = ({ message }) => ({ solve: book.solve, panel: { pricing: false, priceNotes: [message] } });
+  const { solve, panel } = await askAbout(book, "prices").catch(failed);
+  if (book.key === state.book?.key && solve === state.book.solve && state.answer) update({ answer: { ...state.answer, ...panel } });
 }
 
 // Changes go to the server one at a time, in the order in which they were made.
@@ -108,7 +117,9 @@ function review() {
   reviewing = mine;
 }
 
-// Resolves once every change has been made, and it is known which models there are.
+export const reviewed = () => reviewing;
+
+// Resolves once every change has been made.
 export async function settled() {
   const last = changing;
   await Promise.allSettled([last]);
@@ -118,5 +129,4 @@ export async function settled() {
     throw new Refusal(`${refused.why} Press F2 in that cell to mend it, or Escape to drop it.`);
   }
   await last;
-  if (!chosenModel() || chosenModel().proposal) await reviewing;
 }

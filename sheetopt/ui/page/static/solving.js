@@ -3,9 +3,11 @@
 import { askAbout, Refusal } from "./api.js";
 import { ask, settled, show } from "./book.js";
 import { el } from "./dom.js";
+import { listedMarks } from "./grid/marks.js";
 import { bringIntoView, findArea, goTo } from "./grid/navigation.js";
-import { announce, tell } from "./notices.js";
+import { announce, saying, tell } from "./notices.js";
 import { chosenOptions } from "./options.js";
+import { isStored, modelKnown } from "./panel/listing.js";
 import { chosenModel, state, update } from "./store.js";
 
 const KEEP_DOWNLOAD_MS = 60_000; // browsers read the file some time after the click
@@ -15,12 +17,13 @@ const STARTING = { seconds: 0, points: [], starting: true };
 export async function solve() {
   if (state.run) return;
   const { book } = state;
-  if ((state.review && !state.reviewing) || state.draft) solvableModel(); // refuse at once, if that is already known
+  if ((state.listing && !state.reviewing) || state.draft) sheetToSolve(); // refuse at once, if that is already known
   update({ run: STARTING, pane: "answer" });
   try {
     await settled();
+    await modelKnown();
     if (book.key !== state.book?.key) return;
-    await ask("solve", { sheet: solvableModel().sheet, ...chosenOptions() });
+    await ask("solve", { sheet: sheetToSolve(), ...chosenOptions() });
   } catch (error) {
     giveUp();
     throw error;
@@ -30,13 +33,13 @@ export async function solve() {
 
 const giveUp = () => update({ run: null, pane: state.answer ? "answer" : "model" });
 
-export function solvableModel() {
-  const model = chosenModel();
+export function sheetToSolve() {
+  const { listing } = state;
   const obstacle = state.draft ? "Finish the change that is open under Model, or cancel it. Escape puts a field back."
-    : !model ? "There is no model to solve yet. Add its variables under Model."
-    : model.proposal ? "This model is only a guess. Accept it, or change it, first."
+    : !listing || listing.isNew ? "There is no model to solve yet. Add its variables under Model."
+    : !isStored() ? "This model is only a guess. Accept it, or change it, first."
     : null;
-  if (!obstacle) return model;
+  if (!obstacle) return listing.sheet;
   update({ pane: "model" });
   throw new Refusal(obstacle);
 }
@@ -71,8 +74,9 @@ async function present({ headline, message, objective, findings }) {
 
 export async function showVariables() {
   const model = state.review?.models.find(({ sheet }) => sheet === state.answer?.sheet) ?? chosenModel();
+  const areas = model?.marks.variable ?? listedMarks().variable ?? [];
   const size = ([, top, left, bottom, right]) => (bottom - top + 1) * (right - left + 1);
-  await bringIntoView((model?.marks.variable ?? []).toSorted((a, b) => size(b) - size(a)));
+  await bringIntoView(areas.toSorted((a, b) => size(b) - size(a)));
 }
 
 export const stop = () => ask("stop", { now: Boolean(state.run?.stopping) });
@@ -80,7 +84,7 @@ export const stop = () => ask("stop", { now: Boolean(state.run?.stopping) });
 export async function download() {
   await settled();
   const { revision } = state.book;
-  const { name, holds, warnings } = await ask("written", { revision });
+  const { name, holds, warnings } = await saying("Writing the workbook…", ask("written", { revision }));
   const href = URL.createObjectURL(await ask("download", { revision }));
   el("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_DOWNLOAD_MS);

@@ -21,10 +21,19 @@ export const NO_BOOK = {
 
 export const state = { ...NO_BOOK, opening: null, colours: true };
 
-const watchers = [];
+const watchers = new Set();
 
 export function watch(keys, draw) {
-  watchers.push({ keys, draw });
+  watchers.add({ keys, draw });
+}
+
+// Resolves once a test of these keys is passed.
+export function until(keys, test) {
+  return new Promise((resolve) => {
+    const watcher = { keys, draw: () => test() && watchers.delete(watcher) && resolve() };
+    watchers.add(watcher);
+    watcher.draw();
+  });
 }
 
 export function update(changes) {
@@ -35,6 +44,7 @@ export function update(changes) {
   }
 }
 
+// Its review, which for a large model may come after its answer.
 export function chosenModel() {
   if (state.listing?.isNew) return undefined;
   const models = state.review?.models ?? [];

@@ -3,8 +3,9 @@
 import { change, close, mayClose } from "./book.js";
 import { byId, setUsable } from "./dom.js";
 import { bringIntoView } from "./grid/navigation.js";
+import { isStored } from "./panel/listing.js";
 import { download, showVariables, solve, stop } from "./solving.js";
-import { chosenModel, state, update, watch } from "./store.js";
+import { state, update, watch } from "./store.js";
 
 const isFree = () => !state.run && !state.draft;
 
@@ -33,11 +34,10 @@ export function showScreen() {
 
 // A button that looks unusable still answers a press, by saying what comes first.
 function showButtons() {
-  const { book, run, draft, review } = state;
-  const model = chosenModel();
+  const { book, run, draft, listing } = state;
   setUsable(byId("undo"), book?.canUndo && isFree());
   setUsable(byId("redo"), book?.canRedo && isFree());
-  setUsable(byId("solve"), !run && !draft && (!review || (model && !model.proposal)));
+  setUsable(byId("solve"), !run && !draft && (!listing || isStored()));
 }
 
 function shortcutFor({ key, ctrlKey, metaKey, shiftKey, target }) {
@@ -67,5 +67,5 @@ export function startToolbar() {
   byId("colours").addEventListener("change", ({ target }) => update({ colours: target.checked }));
   addEventListener("keydown", onShortcut);
   watch(["book"], showScreen);
-  watch(["book", "run", "draft", "review", "listing", "modelSheet"], showButtons);
+  watch(["book", "run", "draft", "listing"], showButtons);
 }

@@ -21,14 +21,14 @@ export function currentMarks() {
   const { book, answer, colours } = state;
   if (!book) return {};
   const model = chosenModel();
-  const { binding, ...trouble } = answer && answer.sheet === model?.sheet ? answer.marks : {};
+  const { binding, ...trouble } = answer && answer.sheet === (model ?? state.listing)?.sheet ? answer.marks : {};
   const parts = { ...(model?.marks.variable ? model.marks : listedMarks()), binding: (book.answer === "current" && binding) || [] };
   const refused = state.unsent.filter(({ why }) => why).map(({ area }) => area);
   return { ...(colours && parts), ...trouble, typed: book.typed, refused };
 }
 
-// For a model that is broken or unfinished, and so has no review.
-function listedMarks() {
+// For a model that has no review yet, or is broken or unfinished.
+export function listedMarks() {
   if (!state.listing) return {};
   const { constraints, variables, objective } = state.listing;
   const areas = (rows) => rows.filter(({ area, enabled }) => area && enabled !== false).map(({ area }) => area);

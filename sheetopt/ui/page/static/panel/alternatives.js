@@ -4,20 +4,12 @@ import { change } from "../book.js";
 import { byId, el, note } from "../dom.js";
 import { announce } from "../notices.js";
 import { state } from "../store.js";
-import { heading } from "./pieces.js";
+import { heading, stepThroughRows } from "./pieces.js";
 
 export async function useAlternative(row, showsRow = true) {
   await change("alternative", { row });
   if (showsRow) byId(`alternative-${row}`)?.scrollIntoView({ block: "nearest" });
   announce(`Answer ${row + 1} is in the sheet.`);
-}
-
-function onkeydown(event) {
-  const row = event.target.closest("tr");
-  const next = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling }[event.key];
-  if (!next) return;
-  event.preventDefault();
-  next.querySelector("button").focus();
 }
 
 export function alternativesView({ names, rows, chosen }) {
@@ -34,6 +26,6 @@ export function alternativesView({ names, rows, chosen }) {
     el("div", { class: "scenarios alternatives" },
       el("table", { "aria-label": "The answers" },
         el("thead", {}, el("tr", {}, head("No."), names.map((name) => head(name, "number")), head("Compared with answer 1"))),
-        el("tbody", { onkeydown }, rows.map(line)))),
+        el("tbody", { onkeydown: stepThroughRows }, rows.map(line)))),
   ];
 }

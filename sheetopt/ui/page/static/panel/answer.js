@@ -8,7 +8,7 @@ import { solve } from "../solving.js";
 import { state, update } from "../store.js";
 import { alternativesView, useAlternative } from "./alternatives.js";
 import { bars, scaleFor } from "./charts.js";
-import { actions, bullets, callout, cellLink, heading, more } from "./pieces.js";
+import { actions, bullets, callout, cellLink, heading, more, waiting } from "./pieces.js";
 import { plot } from "./plot.js";
 import { nextRows, showReports } from "./reports.js";
 
@@ -83,7 +83,7 @@ function changes({ changes, sinceLastSolve }) {
   ];
 }
 
-function binding({ binding, pricedFor, priceKind, priceNotes }) {
+function binding({ binding, pricedFor, priceKind, priceNotes, pricing }) {
   const scale = scaleFor([0, ...binding.rows.map(({ price }) => Math.abs(price ?? 0))]);
   const row = ({ price, worth, range, standing, isPercent, ...cell }) => [
     line(cell, el("strong", {}, worth ?? standing)),
@@ -96,6 +96,7 @@ function binding({ binding, pricedFor, priceKind, priceNotes }) {
   return binding.of > 0 && [
     heading("Constraints that bind", "binding", tally(binding, "constraint")),
     isPriced && note(`Worth (the shadow price): the change in ${pricedFor} for each 1 added to the limit's right side${PROVISOS[priceKind] ?? ""}.`),
+    pricing && binding.count > 0 && waiting("Working out what each is worth…"),
     chart("Constraints that bind", binding.rows.map(row)),
     rest(binding),
     priceNotes.map((words) => note(words)),

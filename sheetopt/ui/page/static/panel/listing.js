@@ -1,7 +1,7 @@
 // Fetching the model's list, and sending edits to it.
 
 import { Refusal } from "../api.js";
-import { ask, change } from "../book.js";
+import { ask, change, reviewed } from "../book.js";
 import { button, el, fill } from "../dom.js";
 import { announce } from "../notices.js";
 import { state, update, watch } from "../store.js";
@@ -13,6 +13,9 @@ const NEEDS_CONSENT = 409;
 
 let wanted = { most: LINES, find: "" };
 let latest = null;
+let listedFor = null; // the choice of model that the list on show answers
+
+const choice = () => JSON.stringify([state.modelSheet, state.ownModelOn]);
 
 async function fetchListing() {
   const { book, modelSheet, ownModelOn, review, reviewing } = state;
@@ -25,16 +28,28 @@ async function fetchListing() {
 }
 
 function refresh() {
-  const key = state.book?.key;
+  const [key, chosen] = [state.book?.key, choice()];
   const mine = fetchListing().then((listing) => {
     const isNews = JSON.stringify(listing) !== JSON.stringify(state.listing);
-    if (latest === mine && key === state.book?.key && isNews) update({ listing });
+    if (latest !== mine || key !== state.book?.key) return;
+    listedFor = chosen;
+    if (isNews) update({ listing });
   });
   return (latest = mine);
 }
 
 async function listed() {
   for (let awaited = null; awaited !== latest; ) await (awaited = latest);
+}
+
+export const isStored = () => Boolean(state.listing && !state.listing.isNew && !state.listing.guess);
+
+// Resolves once the list is that of the chosen model. Only a guess has to wait for the review.
+export async function modelKnown() {
+  if (!isStored() || listedFor !== choice()) await listed();
+  if (isStored()) return;
+  await reviewed();
+  await listed();
 }
 
 export const searchedFor = () => wanted.find;

@@ -32,6 +32,15 @@ export const waiting = (words) => el("p", { class: "waiting" }, el("i", { class:
 export const tool = (kind, verb, subject, onclick) =>
   el("button", { class: `quiet tool ${kind}`, title: verb, "aria-label": `${verb} ${subject}`, onclick });
 
+// For the body of a table whose rows each have a button.
+export function stepThroughRows(event) {
+  const row = event.target.closest("tr");
+  const next = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling }[event.key];
+  if (!next) return;
+  event.preventDefault();
+  next.querySelector("button").focus();
+}
+
 // The keyboard's place must not vanish with the elements that are replaced.
 export function replace(element, view) {
   const [focused, pane] = [element.contains(document.activeElement) && document.activeElement, element.closest(".pane")];

@@ -25,6 +25,9 @@ function frameFor({ x, y, series }) {
   };
 }
 
+// A label that might cross the right edge ends there, however wide its letters prove to be.
+const within = (x, words) => (x + 0.6 * LETTER * words.length > WIDTH ? { x: WIDTH - 1, "text-anchor": "end" } : { x });
+
 function axes(chart, { left, floor, x, y }) {
   const text = (words, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, words);
   const ticks = chart.x.ticks.map(([value, words]) => [value, cut(words, 14)]);
@@ -38,7 +41,7 @@ function axes(chart, { left, floor, x, y }) {
     svg("line", { x1: left, x2: WIDTH - RIGHT, y1: floor, y2: floor }),
     ticks.filter((_, at) => at % every === 0).map(([value, words]) => [
       svg("line", { x1: x(value), x2: x(value), y1: floor, y2: floor + 4 }),
-      text(words, { class: "tick-x", x: Math.min(x(value), WIDTH - (LETTER * words.length) / 2), y: floor + 17 }),
+      text(words, { class: "tick-x", y: floor + 17, ...within(x(value), words) }),
     ]),
     text(cut(chart.x.title, 48), { class: "title", x: (left + WIDTH - RIGHT) / 2, y: HEIGHT - 6 }),
     text(cut(chart.y.title, 32), { class: "title", transform: `translate(11 ${(TOP + floor) / 2}) rotate(-90)` }));

@@ -3,6 +3,7 @@
 import { sheetNumber } from "../address.js";
 import { ask } from "../book.js";
 import { byId, el, fill, note } from "../dom.js";
+import { saying } from "../notices.js";
 import { state } from "../store.js";
 import { showTabs } from "../tabs.js";
 import { cellLink, heading, more } from "./pieces.js";
@@ -10,7 +11,7 @@ import { cellLink, heading, more } from "./pieces.js";
 export const nextRows = (report, table, start) => ask("rows", { report, table, start });
 
 export async function showReports() {
-  const reports = await ask("reports");
+  const reports = await saying("Working out the reports…", ask("reports"));
   function choose(chosen) {
     const { notes, tables } = reports[chosen];
     showTabs(byId("report-tabs"), reports.map(({ title }) => title), chosen, choose);

@@ -7,8 +7,9 @@ import { button, byId, el, fill, note } from "../dom.js";
 import { grid } from "../grid/frame.js";
 import { selectedArea } from "../grid/navigation.js";
 import { announce } from "../notices.js";
-import { solvableModel } from "../solving.js";
-import { chosenModel, state } from "../store.js";
+import { sheetToSolve } from "../solving.js";
+import { state } from "../store.js";
+import { modelKnown } from "./listing.js";
 import { actions, callout } from "./pieces.js";
 
 const MOST_INPUTS = 4;
@@ -52,7 +53,8 @@ function redraw() {
 // A field of several cells becomes an input for each.
 async function propose(input) {
   await settled();
-  const { sheet } = solvableModel();
+  await modelKnown();
+  const sheet = sheetToSolve();
   const at = form.inputs.indexOf(input);
   const before = form.inputs.slice(0, at).filter(({ name }) => name !== undefined);
   const asked = input.cell;
@@ -133,7 +135,7 @@ function take() {
   const field = state.pane === "what-if" && armed && byId(armed);
   if (!field) return false;
   const { name, prefix } = state.book.sheets[state.sheet.number];
-  const address = (name === chosenModel()?.sheet ? "" : prefix) + spell(selectedArea());
+  const address = (name === state.listing?.sheet ? "" : prefix) + spell(selectedArea());
   field.value = field.id === "watch" && field.value ? `${field.value},${address}` : address;
   field.dispatchEvent(new Event("change"));
   if (field.id === "watch") arm(null);

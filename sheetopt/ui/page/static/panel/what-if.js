@@ -6,9 +6,10 @@ import { ask, change, settled, show } from "../book.js";
 import { button, byId, el, figure, fill, note } from "../dom.js";
 import { announce, tell } from "../notices.js";
 import { chosenOptions } from "../options.js";
-import { solvableModel } from "../solving.js";
+import { sheetToSolve } from "../solving.js";
 import { state, update, watch } from "../store.js";
-import { actions, bullets, callout, cellLink, heading } from "./pieces.js";
+import { modelKnown } from "./listing.js";
+import { actions, bullets, callout, cellLink, heading, stepThroughRows } from "./pieces.js";
 import { plot } from "./plot.js";
 import { filledForm, formView, refuse, resetForm, startForm } from "./what-if-form.js";
 
@@ -22,8 +23,9 @@ async function run() {
   try {
     const form = await filledForm();
     await settled();
+    await modelKnown();
     fill(byId("what-if-fault"));
-    await ask("what-if", { sheet: solvableModel().sheet, ...chosenOptions(), form });
+    await ask("what-if", { sheet: sheetToSolve(), ...chosenOptions(), form });
     await follow(book);
   } catch (error) {
     refuse(error);
@@ -77,15 +79,8 @@ function tableView({ sheet, columns, rows }) {
     el("tr", { class: [best && "best", !solved && "unsolved"].filter(Boolean).join(" "), onclick: () => use({ row }) },
       el("td", {}, el("button", { class: "address", tabindex: row ? -1 : 0, "aria-label": `Put scenario ${row + 1} into the sheet` }, number)),
       entries.map((text, at) => el("td", { class: kind(at + 1) }, text)));
-  function onkeydown(event) {
-    const row = event.target.closest("tr");
-    const next = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling }[event.key];
-    if (!next) return;
-    event.preventDefault();
-    next.querySelector("button").focus();
-  }
   return el("div", { class: "scenarios" },
-    el("table", { "aria-label": "Scenarios" }, el("thead", {}, el("tr", {}, columns.map(head))), el("tbody", { onkeydown }, rows.map(line))));
+    el("table", { "aria-label": "Scenarios" }, el("thead", {}, el("tr", {}, columns.map(head))), el("tbody", { onkeydown: stepThroughRows }, rows.map(line))));
 }
 
 const resultView = (table) => [
