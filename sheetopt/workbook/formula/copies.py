@@ -1,6 +1,7 @@
 """Recognising copies of one formula, so that a block of them is parsed and compiled once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import lru_cache
 
 from sheetopt.workbook.address import (
     ROW_STEP,
@@ -17,41 +18,34 @@ from sheetopt.workbook.formula.tokens import CORNER, Token, tokenize
 
 Slot = tuple[bool, int]  # whether it is a column, and its distance from the formula's cell
 
-_NEIGHBOURS = (-ROW_STEP, -1, ROW_STEP, 1)
-
 
 class Pattern:
     """A formula with its relative rows and columns left open."""
 
-    __slots__ = ("_by_column", "_highest", "_rows", "_slots", "_template", "tree")
+    __slots__ = ("_columns", "_fill", "_rows", "tree")
 
     def __init__(self, template: str, slots: tuple[Slot, ...], tree: Node) -> None:
-        self._template = template
-        self._slots = slots
         self.tree = tree
-        self._rows = [*{far for across, far in slots if not across}]
-        self._highest = min(self._rows, default=0)
-        self._by_column: dict[int, Callable[..., str]] = {}  # to be given those rows
+        distinct = sorted(set(slots))
+        self._rows, self._columns = (
+            tuple(far for across, far in distinct if across is wanted) for wanted in (False, True)
+        )
+        fields = tuple(f"{{{distinct.index(slot)}}}" for slot in slots)
+        self._fill = (template.replace("{", "{{").replace("}", "}}") % fields).format
 
     def text_at(self, cell: Cell) -> str:
-        row, column = cell % SHEET_STEP // ROW_STEP + 1, cell % ROW_STEP
-        fill = self._by_column.get(column) or self._in_column(column)
-        if len(self._rows) == 1 and row + self._highest:
-            return fill(row + self._highest)
-        return fill(*[row + far or "#REF!" for far in self._rows])  # X0 is a name
-
-    def _in_column(self, column: int) -> Callable[..., str]:
-        fields = [
-            _letters(column + far) if across else f"{{{self._rows.index(far)}}}"
-            for across, far in self._slots
-        ]
-        template = self._template.replace("{", "{{").replace("}", "}}") % tuple(fields)
-        self._by_column[column] = fill = template.format
-        return fill
+        rows = _numbers(cell % SHEET_STEP // ROW_STEP + 1, self._rows)
+        return self._fill(*rows + _letters(cell % ROW_STEP, self._columns))
 
 
-def _letters(column: int) -> str:
-    return column_letters(column) if column >= 0 else "#REF!"
+@lru_cache(maxsize=4096)
+def _numbers(row: int, distances: tuple[int, ...]) -> list[str]:
+    return [str(row + far or "#REF!") for far in distances]  # X0 is a name
+
+
+@lru_cache(maxsize=4096)
+def _letters(column: int, distances: tuple[int, ...]) -> list[str]:
+    return [column_letters(column + far) if column + far >= 0 else "#REF!" for far in distances]
 
 
 class Patterns:
@@ -60,6 +54,7 @@ class Patterns:
     def __init__(self) -> None:
         self._by_origin: dict[Cell, Pattern] = {}
         self._by_shape: dict[tuple[int, str, tuple[Slot, ...]], Pattern] = {}
+        self._steps = [-ROW_STEP, -1, ROW_STEP, 1]  # to the neighbours, the last to match first
 
     def __iter__(self) -> Iterator[Pattern]:
         """Those met so far."""
@@ -70,9 +65,11 @@ class Patterns:
         if pattern := known.get(origin):
             return pattern
         # Most formulas are copies of a neighbour, and checking that is far quicker than parsing.
-        for step in _NEIGHBOURS:
+        for step in self._steps:
             pattern = known.get(origin + step)
             if pattern and pattern.text_at(origin) == formula.text:
+                if step != self._steps[0]:
+                    self._steps = sorted(self._steps, key=step.__ne__)
                 break
         else:
             pattern = self._parse(formula)

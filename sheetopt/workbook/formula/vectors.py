@@ -37,6 +37,12 @@ def operate(symbol: str, left: Scalar | Array, right: Scalar | Array) -> Array |
         return (_comparison if compares else _arithmetic)(symbol, first, second)
 
 
+def counting(first: int, rows: int) -> Vector:
+    """A column of whole numbers, such as the million of `ROW(A:A)`."""
+    numbers = np.arange(first, first + rows, dtype=np.float64)[:, np.newaxis]
+    return Vector(numbers, np.zeros((rows, 1), np.uint8))
+
+
 def rescued(
     vector: Vector, errors: Set[Error], other: float, rescue: Callable[[Scalar], Scalar]
 ) -> Vector:

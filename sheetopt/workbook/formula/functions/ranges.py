@@ -33,6 +33,7 @@ from sheetopt.workbook.formula.scalars import (
     to_number,
     to_plain_number,
 )
+from sheetopt.workbook.formula.vectors import counting
 from sheetopt.workbook.values import Error
 
 Rectangle = Area | Array
@@ -211,7 +212,7 @@ def row_(context: Context, cell: Cell, array: bool, place: Value = None) -> Valu
     area = _own_area(context, cell) if place is None else one_area(place)
     if not array or area.rows == 1:
         return area.top + 1.0
-    return Array(area.rows, 1, [row + 1.0 for row in range(area.top, area.bottom + 1)])
+    return counting(area.top + 1, area.rows)
 
 
 @function("COLUMN", "|r", cell=True)
