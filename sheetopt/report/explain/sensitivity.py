@@ -22,8 +22,8 @@ _MEANINGS = {
 
 def add_sensitivity(result: Result, case: Case, values: Floats, seconds: float) -> None:
     case, *which = case.priced or (case,)
-    has_goal = case.model.cost.any()
-    found = sensitivity(case.model, values, case.bound_rows) if has_goal else None
+    has_goal, rows_only = case.model.cost.any(), not result.variables
+    found = sensitivity(case.model, values, case.bound_rows, rows_only) if has_goal else None
     if found is None:
         why = "this answer has no prices that sheetopt can stand behind"
         why = why if has_goal else "the model has nothing to maximise or minimise"

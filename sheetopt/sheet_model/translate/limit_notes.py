@@ -40,12 +40,14 @@ def _blank_limits(evaluator: Evaluator, sides: Sides) -> Iterator[Cell]:
         (0, sides.lefts, sides.rights, sides.left_cells),
         (1, sides.rights, sides.lefts, sides.right_cells),
     ):
+        asked = None  # one cell may be the limit of a comparison's many rows
         for row in [row for row, value in enumerate(values) if type(value) is float and not value]:
             if isinstance(others[row], float):
                 continue
             cell = cells[row]
-            if cell is None:
-                cell = sides.comparisons[row].cell_of_side(side, evaluator)
+            if cell is None and sides.comparisons[row] is not asked:
+                asked = sides.comparisons[row]
+                cell = asked.cell_of_side(side, evaluator)
             if cell is not None and evaluator.value(cell) is None:
                 yield cell
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sheetopt.model.clock import checkpoint
 from sheetopt.model.model import Flags, Floats, Matrix
 from sheetopt.solver.core.problem import Problem
 from sheetopt.solver.engines.highs_program import Program
@@ -44,6 +45,7 @@ def linear_basis(rows: Matrix, cost: Floats, room: Room) -> Basis | None:
     program = _solved(rows, cost, room, np.full(len(room.up), np.inf))
     if program is None:
         return None
+    checkpoint()
     basic, duals = program.basic(), _duals(program, rows, cost)
     # A nonbasic place between its limits must not be sent to one of them.
     loose = ~basic & (room.down > 0) & (room.up > 0)
@@ -51,12 +53,14 @@ def linear_basis(rows: Matrix, cost: Floats, room: Room) -> Basis | None:
     program.start_from(room.down == 0, room.up == 0, basic)
     if not program.solve(_SECONDS):
         return None
+    checkpoint()
     cheapest, dearest, lowest, highest = program.ranges()
     cost_room = Room(_distance(cost - cheapest, cost), _distance(dearest - cost, cost))
     for side in cost_room:
         side[loose[: len(cost)]] = 0.0
         side[((room.down == 0) & (room.up == 0) & ~basic)[: len(cost)]] = np.inf
     limit_room = Room(np.maximum(-lowest, 0.0), np.maximum(highest, 0.0))
+    checkpoint()
     ties = bool(loose.any()) or _can_move_for_free(program, rows, room, basic, duals)
     return Basis(duals, basic, cost_room, limit_room, ties)
 
@@ -96,6 +100,7 @@ def _solved(rows: Matrix, cost: Floats, room: Room, reach: Floats) -> Program | 
         lower[width:],
         upper[width:],
     )
+    checkpoint()
     program = Program(cone)
     program.start_from(at_lower, at_upper, ~at_lower & ~at_upper)
     # The gain left at an optimum is 0, as the difference of many large terms.

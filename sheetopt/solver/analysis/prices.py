@@ -45,10 +45,13 @@ class Sensitivity:
         return self.kind != "multipliers"
 
 
-def sensitivity(model: Model, values: Floats, bound_rows: Flags) -> Sensitivity | None:
+def sensitivity(
+    model: Model, values: Floats, bound_rows: Flags, rows_only: bool = False
+) -> Sensitivity | None:
     """None for a black box, with no objective, or if `values` are not even locally optimal.
 
     The prices of `bound_rows`, which have one variable each, also show as its reduced cost.
+    With `rows_only`, the figures by variable are not to be used.
     """
     if not model.cost.any() or any(each.operation == OPAQUE for each in model.definitions):
         return None
@@ -57,7 +60,7 @@ def sensitivity(model: Model, values: Floats, bound_rows: Flags) -> Sensitivity 
     analysis = _Analysis(model, local, bound_rows)
     for nearness in _CURVED_NEARNESS if local.curved else _LINEAR_NEARNESS:
         if found := analysis.attempt(nearness):
-            return _with_slopes(found, model, tape, values)
+            return found if rows_only else _with_slopes(found, model, tape, values)
     return None
 
 
