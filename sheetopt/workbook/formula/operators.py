@@ -82,6 +82,8 @@ def multiply(left: Scalar, right: Scalar) -> Scalar:
     if type(left) is float and type(right) is float:
         result = left * right
         return Error.NUM if result - result else result
+    if type(right) is float and type(left) in NUMBERS:
+        return expression.scale(left, right)  # type: ignore[arg-type]
     if type(left) in NUMBERS and type(right) in NUMBERS:
         return expression.multiply(left, right)  # type: ignore[arg-type]
     if type(left) in _AS_NUMBERS and type(right) in _AS_NUMBERS:  # as in a mask
