@@ -15,9 +15,10 @@ class Difference:
 
     def __init__(self, places: Places, used: Declaration, other: Declaration) -> None:
         self._book, self._used, self._other = places.book, used, other
-        ours, theirs = Statements(places, used), Statements(places, other)
+        varied = {*used.variables, *other.variables}
+        ours, theirs = (Statements(places, x, varied) for x in (used, other))
         if ours.has_formula_sides or theirs.has_formula_sides:
-            ours, theirs = Statements(places, used, True), Statements(places, other, True)
+            ours, theirs = (Statements(places, x, varied, inline=True) for x in (used, other))
         self._ours, self._theirs = ours, theirs
 
     def dropped(self, flags: Flags) -> Iterator[str]:
@@ -106,7 +107,7 @@ class Difference:
 
 def idle_floors(places: Places, declaration: Declaration) -> Iterator[str]:
     """In Solver's dialog, adding `B4 >= -10` would have let B4 go below 0."""
-    statements = Statements(places, declaration)
+    statements = Statements(places, declaration, set(declaration.variables))
     if cells := statements.cells(statements.idle_floors()):
         yield (
             f"The model still keeps {cells} at 0 or more, because an added constraint cannot lift "

@@ -4,7 +4,7 @@
 is done, so two declarations may be found to differ and yet have the same answers.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -38,10 +38,15 @@ class Statement(NamedTuple):
 
 
 class Statements:
-    def __init__(self, places: Places, declaration: Declaration, inline: bool = False) -> None:
-        """With `inline`, a cell and a copy of its formula count as the same, which is slower."""
+    def __init__(
+        self, places: Places, declaration: Declaration, varied: Set[Cell], inline: bool = False
+    ) -> None:
+        """`varied` are the variables of all the models compared: any other cell is its number.
+
+        With `inline`, a cell and a copy of its formula count as the same, which is slower.
+        """
         self._places, self._book, self._declaration = places, places.book, declaration
-        self._variables, self._inline = set(declaration.variables), inline
+        self._variables, self._varied, self._inline = set(declaration.variables), varied, inline
         self.has_formula_sides = False
         self._lifted: set[Cell] = set()  # from the bound of 0 that Solver's tick box gives
         self.constraints = [x for each in declaration.requirements for x in self._read(each)]
@@ -201,7 +206,7 @@ class Statements:
 
     def _term(self, cell: Cell) -> Hashable:
         grid = self._book.grid_of(cell)
-        if cell in self._variables:
+        if cell in self._varied:
             return cell
         if formula := grid.formulas.get(cell):
             with suppress(Unsupported):

@@ -44,6 +44,12 @@ def test_replaced_constraints_are_listed_and_the_rules_stay(stored):
     assert not any(word in notes(result) for word in ("D2", "D3", "integer"))
 
 
+def test_constraints_on_a_cell_that_is_no_longer_varied_are_not_called_left_out(book):
+    result = solve(book(CELLS, names=NAMES), variables="B2")
+    assert "changing B3." in notes(result)
+    assert "D3>=B3" not in notes(result).replace(" ", "")
+
+
 def test_a_range_that_is_partly_kept_names_the_rest(saved):
     result = solve(saved, constraints="F2,F6")
     assert "left out: B2:B3 <= D2:D3 for B3." in notes(result)

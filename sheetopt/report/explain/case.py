@@ -185,7 +185,7 @@ class Case:
         cells = [self.translation.sides.cells[row] for row in np.flatnonzero(lengths == 0)]
         return [
             f"The constraint on {listing(cells, self.named)} depends on no variable cell. "
-            "Check for blank data or a formula that was typed over."
+            "Check for blank data, a formula that was typed over, or a variable that is missing."
         ] * bool(cells)
 
     def variable_kinds(self) -> list[str]:

@@ -62,5 +62,8 @@ def _advice(case: Case, closest: list[Closest]) -> str:
         )
     if case.model.rows.starts[-1] == case.model.rows.starts[-2]:
         return "It depends on no variable cell: look for a formula that was typed over."
-    way = "minimise" if closest[0].objective > (case.declaration.target or 0.0) else "maximise"
+    target = case.declaration.target or 0.0
+    way = "minimise" if closest[0].objective > target else "maximise"
+    if target:  # 0 is what Solver's dialog offers, but any other was typed on purpose
+        return f"If the nearest will do, {way} it instead."
     return f"You probably meant to {way} it, rather than to give it a target (Value Of)."

@@ -47,7 +47,8 @@ def test_the_closest_point_is_reported(book, formula, target, constraints, value
     assert closest(result) == pytest.approx(values, abs=1e-3)
     assert f"closest value found is {values[0]}" in result.message
     assert "with A1 = " in result.message
-    assert f"probably meant to {advice}" in result.message
+    assert f"{advice} it" in result.message
+    assert ("probably meant" in result.message) == (target == 0)
 
 
 @pytest.mark.parametrize("formula", ["=5*A1", "=5*INT(A1)+LEN(A1)*0"])
