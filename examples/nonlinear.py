@@ -49,7 +49,7 @@ def price_breaks(book: Workbook) -> None:
 
 def tour(book: Workbook) -> None:
     question = "In what order should the van call at eight stops for the shortest round trip?"
-    page = Page(book, "Tour", "Delivery round", question, columns=8)
+    page = Page(book, "Tour", "Tour of eight stops", question, columns=8)
     page.objective("Total minutes", "=SUM(B8:I8)", WHOLE)
     stops = ["Depot", "Harbour", "Market", "Airport", "Station", "Campus", "Clinic", "Stadium"]
     numbered = [f"{number} {stop}" for number, stop in enumerate(stops, 1)]

@@ -84,7 +84,7 @@ def _timeline(page: Page, last: int, colours: list[str]) -> None:
 
 def delivery_round(book: Workbook) -> None:
     question = "In what order should a van call on 20 customers, to drive the fewest kilometres?"
-    page = Page(book, "Round", "Deliveries from a map", question, columns=15)
+    page = Page(book, "Round", "Delivery round", question, columns=15)
     count, places = len(CUSTOMERS), [(0.0, 0.0), *CUSTOMERS.values(), (0.0, 0.0)]
     last, legs = 8 + count, [math.dist(*leg) for leg in pairwise(places)]
     page.objective("Kilometres", f"=SUM(F8:F{last})", TENTHS, sum(legs))

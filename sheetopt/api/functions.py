@@ -27,6 +27,7 @@ from sheetopt.api.options import (
 from sheetopt.api.outputs import Outputs
 from sheetopt.api.solving import solve_model
 from sheetopt.messages import SheetoptError, listing
+from sheetopt.report.kinds import REPORTS
 from sheetopt.report.result import Result, Written
 from sheetopt.report.review import Review
 from sheetopt.sheet_model.declaration import Declaration, Flags
@@ -90,7 +91,8 @@ def solve(
             "matrix file. Join the files with 'sheetopt convert', and solve what it writes."
         )
     declaration = _declared(job, sheet, flags, values)
-    if declaration.each and (others := sorted(reports - {"answer", "html"})):
+    others = [] if reports >= set(REPORTS) else sorted(reports - {"answer", "html"})
+    if declaration.each and others:  # asking for all is no slip: the two that it lacks say so
         raise SheetoptError(
             f"A model that is solved for each {declaration.each.noun} has no {listing(others)} "
             "report. Ask for the answer report alone."

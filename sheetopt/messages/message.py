@@ -12,7 +12,10 @@ class Remedy(Enum):
         "objective OBJ_MIN or OBJ_MAX and the comparison cells CONSTRAINTS; or give --variables, "
         "--objective and --constraints."
     )
-    DECLARE_OR_DETECT = f"{DECLARE} 'sheetopt check' may be able to propose one from the layout."
+    DECLARE_OR_DETECT = (
+        f"{DECLARE} 'sheetopt check' may be able to propose one from the layout, and "
+        "'sheetopt ui' lets you click the cells."
+    )
     CHOOSE_SHEET = "Choose one with --sheet NAME, or solve them all with --all."
     SOLVE_SINGLY = "Solve them one at a time with --sheet."
     GIVE_VARIABLES = "Give them with --variables."

@@ -13,7 +13,7 @@ _FINDINGS = {
     "conflict": "These cannot all hold together",
     "change": "The least change that gives an answer",
     "alternative": "Or any one of these alone",
-    "runaway": "These variables run away",
+    "runaway": "Nothing stops these variables",
     "hint": "What to look at",
 }
 

@@ -181,6 +181,13 @@ def test_what_has_no_meaning_row_by_row_is_refused(book, cells, more, words):
     assert words in refusal(book(squares(4, 9, 16, 25) | cells), **ROOTS | more)
 
 
+def test_all_reports_may_be_asked_of_a_list(book):
+    result = sheetopt.solve(book(squares(4, 9, 16, 25)), **ROOTS, report="all")
+    sheets = openpyxl.load_workbook(result.output)
+    assert "Answer Report" in sheets
+    assert "has no Limits Report" in str(list(sheets["Limits Report"].values))
+
+
 def test_an_error_that_the_model_leaves_out_is_caught_on_the_sheet(book):
     path = book(squares(4, 9, 16, 25) | {"C2": "=A2^2-B2+0*LN(-A2)"})
     assert column(sheetopt.solve(path, **ROOTS), "A", 4) == pytest.approx([2, -3, 4, 5])

@@ -21,7 +21,10 @@ _WRITTEN = "0 written, 2 a bad file, model or option"
 _FIRST_STEPS = """to begin:
   sheetopt solve plan.xlsx   solve it, and write plan.solved.xlsx
   sheetopt ui plan.xlsx      open it on a page; with no file, try an example
-  sheetopt solve --help      see a command's options"""
+  sheetopt solve --help      see a command's options
+
+a goal seek, which changes B1 until B9 is 12%:
+  sheetopt solve plan.xlsx --variables B1 --objective B9 --target 12%"""
 
 
 _HELP_ALL = "--help-all"
@@ -87,6 +90,8 @@ def _with_command(arguments: list[str]) -> list[str]:
     first = arguments[0] if arguments else "-"
     if first in _COMMANDS or (first.startswith("-") and not _COMMANDS.keys().isdisjoint(arguments)):
         return list(arguments)
+    if first == "help":
+        return [*arguments[1:], "--help"]
     if first.startswith("-"):
         return ["solve"] * any(map(os.path.isfile, arguments)) + arguments
     if os.path.isfile(first) or os.path.splitext(first)[1]:

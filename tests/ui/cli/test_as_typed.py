@@ -62,6 +62,13 @@ def test_a_changed_input_is_told_and_written_to_the_copy(run):
     assert stored("plan.xlsx")["D1"] == 800
 
 
+@pytest.mark.parametrize(("words", "shown"), [([], "to begin:"), (["sweep"], "--scenarios TABLE")])
+def test_help_as_a_command(capfd, words, shown):
+    with pytest.raises(SystemExit, match="0"):
+        main(["help", *words])
+    assert shown in capfd.readouterr().out
+
+
 def test_all_reports(run):
     assert sorted(run("plan.xlsx", "--report", "all")["reports"]) == [
         *("answer", "limits", "sensitivity")
