@@ -97,6 +97,8 @@ class Multistart:
         if self._is_fit:  # which has any number of poor ends, where a term has died away
             wanted = _FEWEST_STARTS if self._hits >= _CONVINCING_HITS else wanted
             patience = 0.4 if self._start_was_right() or self._hits > 1 else 1
+            if self._hits == len(self._ends) > 1:  # as they all do on a concave likelihood
+                patience = 0.15
         return stale >= wanted or effort > _STALE_EFFORT * patience
 
     def _solve(self, start: Trial) -> Trial:
