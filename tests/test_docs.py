@@ -19,7 +19,7 @@ from sheetopt.ui.cli import main
 from sheetopt.ui.cli.arguments import build_parser
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), ROOT / "CHANGELOG.md"]
 STEP = re.compile(r"^```(\w+)\n(.*?)^```|^    +((?:sheetopt|python) [^\n]*)", re.M | re.S)
 PLACEHOLDER = re.compile(r" (?:BOOK|ADDRESS|FILE|PORT)\b")
 
