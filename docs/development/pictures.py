@@ -37,6 +37,7 @@ def set_up(user):
     user.button("Add variables").click()
     user.select("B7", "C7")
     user.button("Add").click()
+    expect(user.button("Add variables")).to_be_focused()
     user.button("Add a constraint").click()
     user.select("D11", "D12")
     user.select("F11", "F12")
