@@ -2,7 +2,7 @@
 
 import contextvars
 import pickle
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -32,6 +32,8 @@ from sheetopt.workbook.additions import earlier_kinds
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.book import Entry
 from sheetopt.workbook.formula.scalars import Scalar
+
+Answers = dict[str, dict[Cell, float]]  # by the model's sheet, in the order solved
 
 _MOST_LISTED = 2_000  # variables and constraints of a linear model, as part of its solve
 
@@ -84,9 +86,10 @@ class SolvedModel(ViewedModel):
             self._declarations[sheet] = self._declaration()
         return self._declarations[sheet]
 
-    def build_on(self, sheet: str, answers: Iterable[Mapping[Cell, float]]) -> Declaration:
+    def build_on(self, sheet: str, answers: Answers) -> Declaration:
         """The answers of the workbook's other models are inputs to this one."""
-        own, settled = self._turn(sheet).variables, merged(answers)
+        own = self._turn(sheet).variables
+        settled = merged(answer for name, answer in answers.items() if name != sheet)
         if others := settled.keys() - own if settled else ():
             self.keep([{cell: settled[cell] for cell in others}])
         return self._turn(sheet) if others else self._declarations[sheet]
@@ -175,34 +178,25 @@ class SolvedModel(ViewedModel):
         """What the last solve put in the variable cells."""
         return self._job.inputs
 
-    def unlisted(self, record: Record, answers: Mapping[str, Mapping[Cell, float]]) -> Unlisted:
-        """`answers` are by sheet: the solve's own, and those that it built on."""
-        if self._excerpt and self._excerpt[0] == record and self._has_answers(answers):
+    def unlisted(self, record: Record, sheet: str, answers: Answers) -> Unlisted:
+        """`answers` are the solve's own, and those that it built on."""
+        if self._excerpt and self._excerpt[0] == record and answers[sheet] == self._job.inputs:
             return self._excerpt[1]
-        result = record.result()
-        declaration = self._as_solved(result.sheet, answers)
-        case, answer = self._case(declaration), answers[result.sheet]
-        values = np.array(list(map(answer.__getitem__, declaration.variables)), np.float64)
+        declaration = self.build_on(sheet, answers)
+        case = self._case(declaration)
+        values = np.array(list(map(answers[sheet].__getitem__, declaration.variables)), np.float64)
         referee = Referee(self._job.evaluator.program, declaration, case.translation, {})
         self._job.take(declaration, verdict := referee.judge(values))
         case = replace(case, labels=self._job.labels())
-        self._excerpt = record, Unlisted(result, case, values, verdict)
+        self._excerpt = record, Unlisted(record.result(), case, values, verdict)
         return self._excerpt[1]
 
-    def _has_answers(self, answers: Mapping[str, Mapping[Cell, float]]) -> bool:
-        return answers.get(self._sheet or "") == self._job.inputs
-
-    def _as_solved(self, sheet: str, answers: Mapping[str, Mapping[Cell, float]]) -> Declaration:
-        return self.build_on(sheet, (own for name, own in answers.items() if name != sheet))
-
-    def restore(
-        self, record: Record, result: Result, answers: Mapping[str, Mapping[Cell, float]]
-    ) -> None:
+    def restore(self, record: Record, sheet: str, answers: Answers, result: Result) -> None:
         """Go on as if that solve had just ended with this result, to save it."""
-        self._as_solved(result.sheet, answers)
+        self.build_on(sheet, answers)
         self._last = result, set(record.reports)
         if result.has_answer:
-            self._job.settle(dict(answers[result.sheet]))
+            self._job.settle(dict(answers[sheet]))
             evaluator = self._job.evaluator
             evaluator.loop_start = record.loops
             evaluator.calculate(np.frombuffer(record.checked, np.int64).tolist())

@@ -9,9 +9,9 @@ from sheetopt.api.view.editing import Entries
 from sheetopt.api.view.interruptions import undisturbed
 from sheetopt.api.view.model import ViewedModel
 from sheetopt.api.view.remodelling import Remodelled
-from sheetopt.api.view.solves import Record
+from sheetopt.api.view.solves import Answers, Record
 from sheetopt.ui.page.answers import Baseline
-from sheetopt.workbook.address import Area, Cell
+from sheetopt.workbook.address import Area
 
 Model = TypeVar("Model", bound=ViewedModel)
 
@@ -50,7 +50,6 @@ class Declared(NamedTuple):
 
 
 Changes = tuple[Typed | Edited | Declared, ...]
-Answers = dict[str, dict[Cell, float]]  # by the model's sheet, in the order solved
 
 
 def declarations(changes: Changes) -> tuple[Edited | Declared, ...]:

@@ -23,7 +23,7 @@ def of_scene(
     """`result` is that of the scene's solve, if the workbook is still as it was solved."""
     solved = scene.solved
     if solved and result and not solved.chosen:
-        model.restore(solved.record, result, solved.answers)
+        model.restore(solved.record, solved.sheet, solved.answers, result)
         ending, holds = "solved", "It has the answer and its reports."
         if not result.has_answer:
             ending = "unsolved"

@@ -45,7 +45,7 @@ class Modeller:
     def solve(self, order: Order, tell: Callable[[Progress], None]) -> Solved:
         before = self._scene.solved.after if self._scene.solved else None
         model = self._replica.after(order.changes)
-        declaration = model.build_on(order.sheet, order.others.values())
+        declaration = model.build_on(order.sheet, order.others)
         record, excerpt = model.solve_briefly(declaration, order.options, order.reports, tell)
         own = {order.sheet: model.answer()} if excerpt.result.has_answer else {}
         panel = answer_of(excerpt, before)
@@ -68,7 +68,9 @@ class Modeller:
 
     def _unlisted(self) -> Unlisted:
         solved = self._solved
-        return self._replica.after(solved.changes).unlisted(solved.record, solved.answers)
+        return self._replica.after(solved.changes).unlisted(
+            solved.record, solved.sheet, solved.answers
+        )
 
     @cached_property
     def _result(self) -> Result:

@@ -9,8 +9,8 @@ from sheetopt.api.executors.worker import WarmWorkers
 from sheetopt.api.options import require_one_answer
 from sheetopt.api.view.clipboard import Copied
 from sheetopt.api.view.remodelling import Edit
+from sheetopt.api.view.solves import Answers
 from sheetopt.ui.page.changes import (
-    Answers,
     Changes,
     Declared,
     Edited,

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from sheetopt import SheetoptError
 from sheetopt.api.executors.worker import Line, WarmWorkers
-from sheetopt.api.view.solves import SolvedModel
+from sheetopt.api.view.solves import Answers, SolvedModel
 from sheetopt.api.view.trials import Steps
 from sheetopt.messages import message_for
 from sheetopt.report.document import is_unreached
 from sheetopt.report.sweep import Tally
-from sheetopt.ui.page.changes import Answers, Changes, Order, Replica, Typed, Upload
+from sheetopt.ui.page.changes import Changes, Order, Replica, Typed, Upload
 from sheetopt.ui.page.errand import POLL_SECONDS, Errand, reporter
 from sheetopt.workbook.address import Cell
 
@@ -53,7 +53,7 @@ def _sweep(line: Line, upload: Upload, order: Order, trials: Trials) -> None:
     """Sends any number of `Tally`, and then the `Table`."""
     try:
         model = Replica(upload, SolvedModel).after(order.changes)
-        model.build_on(order.sheet, order.others.values())
+        model.build_on(order.sheet, order.others)
         saved = model.as_saved(order.sheet)
         plan = saved.plan(trials.values, None, trials.watch)
         scenarios, notes = saved.sweep(plan, reporter(line), order.options)

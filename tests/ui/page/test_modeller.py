@@ -99,7 +99,7 @@ def test_what_is_put_off_comes_out_as_if_it_had_not_been(book, monkeypatch):
 def test_the_download_is_what_the_command_writes(book):
     cells = cells_of(1)
     visit = Visit(book(cells, NAMES, adjust=VANS))
-    solved = visit.solve(changes := (visit.typed("J3", "high"),))
+    solved = visit.solve(changes := (visit.typed("J3", "high"),), "SHEET1")
     visit.at(()).models()
     download = visit.at(changes, solved).download(False)
     path = book(cells | {"J3": "high"}, NAMES, adjust=VANS)
