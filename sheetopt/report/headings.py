@@ -61,8 +61,8 @@ class Headings:
         self.model_cells: set[Cell] = set()  # part of their table even when blank, and no heading
         self.written = {cell: text for cell, text in grid.constants.items() if type(text) is str}
         for found in (grid.results, values):
-            for cell in [cell for cell, text in found.items() if type(text) is str]:
-                if cell in grid.formulas and "FORMULATEXT" not in grid.formulas[cell].text:
+            for cell in [cell for cell in grid.formulas if type(found.get(cell)) is str]:
+                if "FORMULATEXT" not in grid.formulas[cell].text:
                     self.written[cell] = str(found[cell])
         tidy = {
             text: tidy_label(text)

@@ -16,6 +16,7 @@ from sheetopt.api.view.cells import Cells
 from sheetopt.api.view.interruptions import undisturbed
 from sheetopt.api.view.remodelling import Models, Remodelled
 from sheetopt.api.view.stored_looks import StoredLooks
+from sheetopt.model.clock import checkpoint
 from sheetopt.report.result import Result, Written
 from sheetopt.sheet_model.declaration import Flags
 from sheetopt.workbook.additions import Additions, NewSheet
@@ -61,7 +62,9 @@ class ViewedModel(LoadedModel):
 
     def expect_changes(self) -> None:
         """Do now, for want of other work, what the first changed input would wait for."""
-        self._repeats.inputs.readers(self._job.evaluator.program)
+        for number in self._repeats.inputs.readers(self._job.evaluator.program).sheets:
+            checkpoint()
+            _ = self.book.sheets[number].grid
 
     def list_alternatives(self, result: Result) -> None:
         """Save their report, and none of those that describe only the first."""

@@ -45,6 +45,7 @@ class Readers:
             blocks += self._blocks(number)
         table = np.concatenate(blocks)
         _, sheet, top, left, bottom, right = table.T
+        self.sheets: list[int] = np.flatnonzero(np.bincount(sheet)).tolist()  # that formulas read
         is_cell = (top == bottom) & (left == right)
         cells = (sheet * SHEET_STEP + top * ROW_STEP + left)[is_cell]
         order = np.argsort(cells)
