@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sheetopt.sheet_model.detect import words
 from sheetopt.sheet_model.detect.layout import Layout
-from sheetopt.workbook.address import ROW_STEP, Area, Cell
+from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell
 from sheetopt.workbook.rectangles import rectangles
 
 _REACH = 2
@@ -13,7 +13,8 @@ _REACH = 2
 def marked(layout: Layout, variables: list[Cell], kind: words.Words) -> dict[Cell, str]:
     """The variables whose block has a label of this kind at its edge, and that label."""
     found: dict[Cell, str] = {}
-    for block in rectangles(variables):
+    sheets = {x for x in {cell // SHEET_STEP for cell in variables} if layout.says(x, kind)}
+    for block in rectangles(x for x in variables if x // SHEET_STEP in sheets):
         texts = layout.labels(block.sheet)
         heading = next(filter(kind.said_in, layout.headings(block.first)), "")
         if words.VARIABLE.said_in(heading):

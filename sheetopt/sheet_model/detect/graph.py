@@ -1,7 +1,6 @@
 """How formulas add and multiply the input cells, read from their text without calculating."""
 
 from collections.abc import Iterable, Iterator
-from itertools import filterfalse
 from typing import Literal, NamedTuple
 
 from sheetopt.sheet_model.detect.layout import UNREADABLE, Layout
@@ -37,24 +36,31 @@ class _Shape(NamedTuple):
     references: list[Code]
 
 
+_Known = tuple[dict[Cell, Node], dict[Area, Node], dict[Pattern, _Shape]]
+
+
 class Graph:
     """A node for each given cell and for all that it reads, on any sheet."""
 
     def __init__(self, layout: Layout, cells: Iterable[Cell]) -> None:
         self._layout, self._evaluator = layout, layout.evaluator
-        self.nodes: dict[Cell, Node] = {}
-        self._ranges: dict[Area, Node] = {}
-        self._shapes: dict[Pattern, _Shape] = {}
+        # The sheets of a workbook often read much the same cells.
+        memo = layout.evaluator.memo if layout.abridgement.is_whole else {}
+        known: _Known = memo.pop(Graph, ({}, {}, {}))
+        self.nodes, self._ranges, self._shapes = known
         self._unread: list[Node] = []
         roots = list(map(self._cell, cells))
         while self._unread:
             self._read(self._unread.pop())
+        memo[Graph] = known
         self.order = inputs_first(roots)
         read = {part for node in self.order for part in node.parts}
         self.results = [node for node in roots if node.parts and node not in read]
 
     def _cell(self, cell: Cell) -> Node:
-        node = self.nodes.get(cell)
+        node = self.nodes.get(cell) or self.nodes.get(
+            cell := self._layout.abridgement.stand_in(cell)
+        )
         if node is None:
             node = self.nodes[cell] = Node("sum", [], cell)
             grid = self._layout.book.grid_of(cell)
@@ -134,9 +140,11 @@ class Graph:
             cells = area.cells()
             if any(map(self._layout.book.sheets[area.sheet].formulas.__contains__, cells)):
                 # A blank among formulas is a gap, not a variable.
-                cells = list(filterfalse(self._layout.is_blank, cells))
+                cells = list(filter(self._layout.book.is_filled, cells))
             return list(map(self._cell, cells))
-        return list(map(self._range, _halves(area)))
+        short = self._layout.abridgement
+        axis = short.rows if area.rows >= area.columns else short.columns
+        return list(map(self._range, filter(None, map(axis.trimmed, _halves(area)))))
 
     def _filled_part(self, area: Area) -> Area | None:
         rows, columns = self._layout.book.sheets[area.sheet].grid.extent

@@ -4,6 +4,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 
+from sheetopt.sheet_model.detect import words
+from sheetopt.sheet_model.detect.abridgement import Abridgement
 from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Cell
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import CannotCalculate, Unsupported
@@ -17,16 +19,11 @@ _FARTHEST_HEADING = 4
 class Layout:
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator, self.book = evaluator, evaluator.book
+        self.abridgement = Abridgement()
         self._labels: dict[int, _Labels] = {}
-
-    def constant(self, cell: Cell) -> object:
-        return self.book.grid_of(cell).constants.get(cell)
 
     def is_formula(self, cell: Cell) -> bool:
         return cell in self.book.grid_of(cell).formulas
-
-    def is_blank(self, cell: Cell) -> bool:
-        return self.constant(cell) is None and not self.is_formula(cell)
 
     def shown(self, cell: Cell) -> object:
         """The cell's value, or its stored result if it cannot be calculated."""
@@ -37,6 +34,13 @@ class Layout:
 
     def labels(self, sheet: int) -> dict[Cell, str]:
         return self._of(sheet).texts
+
+    def says(self, sheet: int, kind: words.Words) -> bool:
+        return kind in self._of(sheet).meanings
+
+    def formulas(self, sheet: int) -> list[Cell]:
+        """Those that the abridgement keeps."""
+        return self.abridgement.kept(self.book.sheets[sheet].formulas)
 
     def left(self, cell: Cell) -> str:
         """The nearest label in the row, to the left."""
@@ -64,7 +68,7 @@ class Layout:
                     yield text
 
     def _holds_value(self, cell: Cell) -> bool:
-        return type(self.constant(cell)) is float or self.is_formula(cell)
+        return type(self.book.constant(cell)) is float or self.is_formula(cell)
 
     def _of(self, sheet: int) -> "_Labels":
         if sheet not in self._labels:
@@ -74,13 +78,15 @@ class Layout:
         return self._labels[sheet]
 
 
+def label_in(text: str) -> str:
+    return " ".join(text.split())[:_LONGEST_LABEL] if any(map(str.isalnum, text)) else ""
+
+
 class _Labels:
     def __init__(self, texts: dict[Cell, str]) -> None:
-        self.texts = {
-            cell: " ".join(text.split())[:_LONGEST_LABEL]
-            for cell, text in sorted(texts.items())
-            if any(map(str.isalnum, text))
-        }
+        labels = {text: label_in(text) for text in set(texts.values())}
+        self.texts = {cell: label for cell in sorted(texts) if (label := labels[texts[cell]])}
+        self.meanings = frozenset().union(*map(words.meanings, self.texts.values()))
         self.rows: dict[int, list[Cell]] = defaultdict(list)
         self.columns: dict[int, list[Cell]] = defaultdict(list)
         for cell in self.texts:

@@ -9,6 +9,7 @@ from sheetopt.sheet_model.detect import words
 from sheetopt.sheet_model.detect.graph import Graph, Node, inputs_first
 from sheetopt.sheet_model.detect.layout import Layout
 from sheetopt.workbook.address import Cell
+from sheetopt.workbook.formula import syntax
 
 _NAMING = (words.MAXIMISE, words.MINIMISE, words.OBJECTIVE)
 _LABEL_POINTS = (
@@ -40,7 +41,7 @@ def find_objective(layout: Layout, graph: Graph, sheet: int, sides: list[Node]) 
     compared = set(sides)
     constrained = {node for node in inputs_first(sides) if node.kind == "input"}
     weight = _weights(graph, constrained)
-    formulas = [graph.nodes[cell] for cell in layout.book.sheets[sheet].formulas]
+    formulas = [graph.nodes[cell] for cell in layout.formulas(sheet)]
     formulas = [node for node in formulas if weight[node]]
     # Where there are too many to weigh, an objective is a last result or has its own label.
     texts = layout.labels(sheet)
@@ -54,7 +55,7 @@ def find_objective(layout: Layout, graph: Graph, sheet: int, sides: list[Node]) 
         for node in formulas
     }
     ranked = sorted(formulas, key=lambda node: (-points[node], -weight[node], node.cell))
-    numeric = (node for node in ranked if not isinstance(layout.shown(node.cell), str | bool))
+    numeric = (node for node in ranked if _is_numeric(layout, node.cell))
     shortlist = list(islice(numeric, _SHORTLIST))
     if not shortlist:
         return None
@@ -62,6 +63,14 @@ def find_objective(layout: Layout, graph: Graph, sheet: int, sides: list[Node]) 
     most = max(*shared.values(), 1)
     best = max(shortlist, key=lambda node: points[node] + 3 * shared[node] / most)
     return _described(layout, best.cell) if points[best] > 0 else None
+
+
+def _is_numeric(layout: Layout, cell: Cell) -> bool:
+    """Calculating it may mean the whole sheet, so its last step decides where that is enough."""
+    match layout.evaluator.patterns.of(layout.book.grid_of(cell).formulas[cell]).tree:
+        case syntax.Chain(("+" | "-" | "*" | "/", *_)) | syntax.Call("SUM" | "SUMPRODUCT"):
+            return True
+    return not isinstance(layout.shown(cell), str | bool)
 
 
 def _weights(graph: Graph, constrained: set[Node]) -> dict[Node, float]:

@@ -1,13 +1,16 @@
 """Putting the guesses together, each with its reason or its doubt."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from sheetopt.messages import Message, Remedy, listing
 from sheetopt.sheet_model.declaration import RuleKind
 from sheetopt.sheet_model.detect import words
+from sheetopt.sheet_model.detect.abridgement import Uneven
 from sheetopt.sheet_model.detect.domains import marked
 from sheetopt.sheet_model.detect.graph import Graph, Node, inputs_first, readers
-from sheetopt.sheet_model.detect.layout import Layout
+from sheetopt.sheet_model.detect.layout import Layout, label_in
 from sheetopt.sheet_model.detect.objective import (
     Direction,
     Objective,
@@ -15,19 +18,18 @@ from sheetopt.sheet_model.detect.objective import (
     find_objective,
 )
 from sheetopt.sheet_model.detect.signs import (
-    Comparison,
-    Sign,
     comparison_cells,
     find_signs,
+    relation_in,
     sides_of,
     signed_limits,
 )
-from sheetopt.sheet_model.detect.spelling import spell_comparisons
+from sheetopt.sheet_model.detect.spelling import Runs, runs_of, spell_comparisons
 from sheetopt.sheet_model.detect.unsigned import UnsignedLimits
 from sheetopt.sheet_model.detect.variables import find_variables
 from sheetopt.sheet_model.places import hidden_by_merges
 from sheetopt.sheet_model.spec import ConstraintSpec, ModelSpec, ObjectiveSpec, RangeSpec
-from sheetopt.workbook.address import Cell
+from sheetopt.workbook.address import SHEET_STEP, Cell
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.rectangles import rectangles, spell_cells
 
@@ -47,9 +49,9 @@ class _Guess:
     objective: Objective
     direction: Direction
     variables: list[Cell]
-    signed: list[Comparison]
+    signed: Runs
     tests: list[Cell]  # comparison formulas
-    labelled: list[Comparison] = field(default_factory=list)
+    labelled: Runs = field(default_factory=dict)
     is_shaped_like_a_model: bool = False
 
 
@@ -58,18 +60,29 @@ def propose(evaluator: Evaluator, sheet: int) -> Proposal | None:
     if not evaluator.book.sheets[sheet].formulas:
         return None
     layout = Layout(evaluator)
-    signs, tests = find_signs(layout, sheet), comparison_cells(layout, sheet)
-    labels = set(layout.labels(sheet).values())
-    hints = sum(any(map(kind.said_in, labels)) for kind in _MODEL_WORDS)
+    hints = sum(layout.says(sheet, kind) for kind in _MODEL_WORDS)
     is_small = len(evaluator.book.sheets[sheet].formulas) <= _MOST_FORMULAS_WITHOUT_A_HINT
-    has_limits = is_small and any(map(words.UPPER_LIMIT.said_in, labels))
-    guess = _guess(layout, sheet, signs, tests) if signs or tests or hints or has_limits else None
+    has_limits = is_small and layout.says(sheet, words.UPPER_LIMIT)
+    marks = chain(find_signs(layout, sheet), comparison_cells(layout, sheet))
+    if not (hints or has_limits) and next(marks, None) is None:
+        return None
+    layout.abridgement.shorten(evaluator, sheet, _kind_of_text)
+    try:
+        guess = _guess(layout, sheet)
+    except Uneven:
+        guess = _guess(Layout(evaluator), sheet)
     return _explained(layout, guess) if guess and _is_convincing(guess, hints) else None
 
 
-def _guess(layout: Layout, sheet: int, signs: list[Sign], tests: list[Cell]) -> _Guess | None:
+def _kind_of_text(text: str) -> Hashable:
+    label = label_in(text)
+    return relation_in(text), bool(label), words.meanings(label)
+
+
+def _guess(layout: Layout, sheet: int) -> _Guess | None:
+    signs, tests = sorted(find_signs(layout, sheet)), sorted(comparison_cells(layout, sheet))
     compared = sides_of(layout, sheet, signs)
-    graph = Graph(layout, [*layout.book.sheets[sheet].formulas, *compared])
+    graph = Graph(layout, [*layout.formulas(sheet), *compared])
     sides = [graph.nodes[cell] for cell in dict.fromkeys(compared + tests)]
     objective = find_objective(layout, graph, sheet, sides)
     if objective is None:
@@ -80,30 +93,40 @@ def _guess(layout: Layout, sheet: int, signs: list[Sign], tests: list[Cell]) -> 
     moving = {node.cell for node in readers(graph.order, nodes) if node.cell >= 0}
     if objective.cell not in moving:
         return None
-    signed = signed_limits(layout, signs, moving)
-    tests = [cell for cell in tests if cell in moving]
+    widened, limits = layout.abridgement.widened, signed_limits(layout, signs, moving)
+    signed, variables = runs_of(limits, widened), {node.cell for node in nodes}
+    tests = sorted(widened(moving.intersection(tests)))
     direction = find_direction(layout, sheet, objective.cell) or _direction_against(signed)
-    guess = _Guess(objective, direction, [node.cell for node in nodes], signed, tests)
+    guess = _Guess(objective, direction, sorted(widened(variables)), signed, tests)
     if not tests:
-        _add_unsigned(layout, graph, sheet, guess, moving)
+        compared_cells = {side for limit in limits for side in (limit.left, limit.right)}
+        _add_unsigned(layout, graph, guess, variables, moving, compared_cells)
     return guess
 
 
 def _add_unsigned(
-    layout: Layout, graph: Graph, sheet: int, guess: _Guess, moving: set[Cell]
+    layout: Layout,
+    graph: Graph,
+    guess: _Guess,
+    variables: set[Cell],
+    moving: set[Cell],
+    compared: set[Cell],
 ) -> None:
-    compared = {side for limit in guess.signed for side in (limit.left, limit.right)}
-    model = inputs_first(graph.nodes[cell] for cell in moving | compared)
-    limits = UnsignedLimits(layout, sheet, {node.cell for node in model}, guess.direction.maximize)
-    free = moving - compared - {guess.objective.cell}
+    goal, widened = guess.objective.cell, layout.abridgement.widened
+    taken = {node.cell for node in inputs_first(graph.nodes[cell] for cell in moving | compared)}
+    limits = UnsignedLimits(layout, goal // SHEET_STEP, taken, guess.direction.maximize)
+    free = moving - compared - {goal}
     totals = free.intersection(node.cell for node in graph.results)
-    guess.labelled = limits.next_to(free)
-    limited = {limit.left for limit in guess.labelled}
-    guess.labelled += limits.parallel_to(totals - limited, free.intersection(guess.variables))
+    beside = limits.next_to(free)
+    unlimited = totals.difference(limit.left for limit in beside)
+    parallel = limits.parallel_to(widened(unlimited), widened(free & variables))
+    guess.labelled = runs_of(beside, widened)
+    for way, cells in runs_of(parallel).items():
+        guess.labelled.setdefault(way, set()).update(cells)
     # A budget limits its lines and the subtotals that feed its total. A model limits sums that
     # are worked out for no other purpose.
-    is_priced = any(n.kind == "product" for n in inputs_first([graph.nodes[guess.objective.cell]]))
-    sums = {c for c, _, _ in guess.labelled if c in totals and _is_a_sum(graph.nodes[c])}
+    is_priced = any(node.kind == "product" for node in inputs_first([graph.nodes[goal]]))
+    sums = {c for c, _, _ in beside + parallel if c in totals and _is_a_sum(graph.nodes[c])}
     guess.is_shaped_like_a_model = is_priced and len(sums) > 1
 
 
@@ -112,15 +135,15 @@ def _is_a_sum(formula: Node) -> bool:
     return top.kind in ("sum", "range") or any(part.kind == "range" for part in top.parts)
 
 
-def _direction_against(limits: list[Comparison]) -> Direction:
+def _direction_against(limits: Runs) -> Direction:
     """Upper limits hold back a maximum, and lower limits a minimum."""
-    upper = sum(limit.relation == "<=" for limit in limits)
-    return Direction(2 * upper > len(limits), "", is_stated=False)
+    lead = sum(len(cells) * (1 if way[0] == "<=" else -1) for way, cells in limits.items())
+    return Direction(lead > 0, "", is_stated=False)
 
 
 def _is_convincing(guess: _Guess, hints: int) -> bool:
     """Ordinary sheets also have totals, budgets and checks. `hints` counts kinds of model words."""
-    if any(limit.relation != "=" for limit in guess.signed):
+    if any(relation != "=" for relation, _ in guess.signed):
         return True
     if guess.signed or guess.tests:
         return bool(hints) or guess.direction.is_stated
@@ -132,11 +155,12 @@ def _is_convincing(guess: _Guess, hints: int) -> bool:
 def _explained(layout: Layout, guess: _Guess) -> Proposal:
     book = layout.book
     goal = ObjectiveSpec(book.address(guess.objective.cell), guess.direction.maximize)
-    variables = RangeSpec(",".join(spell_cells(book, guess.variables)))
+    areas = spell_cells(book, guess.variables)
+    variables = RangeSpec(",".join(areas))
     proposal = Proposal(ModelSpec(objectives=(goal,), variables=(variables,)), [], [])
     _explain_objective(proposal, guess)
     proposal.reasons.append(
-        f"{listing(spell_cells(book, guess.variables))} can change: "
+        f"{listing(areas)} can change: "
         "of the input cells that the model's formulas read, these look least like data."
     )
     constraints = *_constraints(layout, proposal, guess), *_rules(layout, proposal, guess.variables)
@@ -191,9 +215,9 @@ def _rules(layout: Layout, proposal: Proposal, variables: list[Cell]) -> list[Co
         return areas
 
     binary = marked(layout, variables, words.BINARY)
-    whole = marked(layout, [cell for cell in variables if cell not in binary], words.WHOLE)
     others = [cell for cell in variables if cell not in binary]
-    values = {cell: value for cell in others if type(value := layout.constant(cell)) is float}
+    whole = marked(layout, others, words.WHOLE)
+    values = {cell: value for cell in others if type(value := layout.book.constant(cell)) is float}
     # Solver leaves specks such as -1e-12 in cells that it held at 0.
     positive = spell_cells(layout.book, (c for c in others if values.get(c, 0.0) > -1e-6))
     if positive:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from sheetopt.sheet_model.detect.layout import UNREADABLE, Layout
@@ -31,25 +32,27 @@ class Sign(NamedTuple):
     comparison: Comparison
 
 
-def find_signs(layout: Layout, sheet: int) -> list[Sign]:
-    signs = []
-    for cell, text in sorted(_texts(layout, sheet)):
-        if relation := _RELATIONS.get(text.translate(_NOISE).lower()):
-            readings = [
-                sign for step in (1, ROW_STEP) if (sign := _read(layout, cell, relation, step))
-            ]
+def relation_in(text: str) -> str | None:
+    return _RELATIONS.get(text.translate(_NOISE).lower())
+
+
+def find_signs(layout: Layout, sheet: int) -> Iterator[Sign]:
+    for cell, text in _texts(layout, sheet):
+        if relation := relation_in(text):
+            readings = list(filter(None, (_read(layout, cell, relation, x) for x in (1, ROW_STEP))))
             if readings:
-                signs.append(max(readings, key=lambda sign: _plausibility(layout, sign)))
-    return signs
+                yield max(readings, key=lambda sign: _plausibility(layout, sign))
 
 
 def _texts(layout: Layout, sheet: int) -> Iterator[tuple[Cell, str]]:
     grid = layout.book.sheets[sheet].grid
-    yield from ((cell, text) for cell, text in grid.constants.items() if type(text) is str)
+    for cell in layout.abridgement.kept(grid.constants):
+        if type(text := grid.constants[cell]) is str:
+            yield cell, text
     quoted = [f'"{text}"' for text in _RELATIONS]
-    for cell, formula in grid.formulas.items():
+    for cell in layout.formulas(sheet):
         # Calculating every formula to find the few that give a sign would be slow.
-        stored = grid.results.get(cell)
+        formula, stored = grid.formulas[cell], grid.results.get(cell)
         if type(stored) is str:
             yield cell, stored
         elif _is_bare_sign(formula):
@@ -73,7 +76,7 @@ def _side(layout: Layout, sign: Cell, step: int, room: int) -> Cell | None:
     for cell in line:
         if _is_text(layout, cell):
             return None if cell == line[0] else line[0]
-        if not layout.is_blank(cell):
+        if layout.book.is_filled(cell):
             return cell
     return line[0] if line else None
 
@@ -81,7 +84,7 @@ def _side(layout: Layout, sign: Cell, step: int, room: int) -> Cell | None:
 def _is_text(layout: Layout, cell: Cell) -> bool:
     formula = layout.book.formula(cell)
     if formula is None:
-        return not isinstance(layout.constant(cell), float | None)
+        return not isinstance(layout.book.constant(cell), float | None)
     stored = layout.book.grid_of(cell).results.get(cell)
     if stored is None and '"' in formula.text:
         return type(layout.shown(cell)) is str
@@ -95,13 +98,13 @@ def _is_bare_sign(formula: Formula) -> bool:
 
 def _plausibility(layout: Layout, sign: Sign) -> tuple[int, bool, int]:
     left, _, right = sign.comparison
-    filled = sum(not layout.is_blank(side) for side in (left, right))
+    filled = sum(layout.book.is_filled(side) for side in (left, right))
     return filled, layout.is_formula(left) or layout.is_formula(right), (left - right) // sign.step
 
 
 def sides_of(layout: Layout, sheet: int, signs: list[Sign]) -> list[Cell]:
     """The cells compared. For a sign between two inputs, also the only formula in its row."""
-    formulas_by_row = _by_row(layout.book.sheets[sheet].formulas)
+    formulas_by_row = _by_row(layout.formulas(sheet))
     sides = []
     for cell, step, (left, _, right) in signs:
         sides += [left, right]
@@ -132,17 +135,14 @@ def signed_limits(layout: Layout, signs: list[Sign], moving: set[Cell]) -> list[
     return found
 
 
-def comparison_cells(layout: Layout, sheet: int) -> list[Cell]:
-    formulas, patterns = layout.book.sheets[sheet].grid.formulas, layout.evaluator.patterns
-    found = []
-    for cell, formula in formulas.items():
+def comparison_cells(layout: Layout, sheet: int) -> Iterator[Cell]:
+    formulas, patterns = layout.book.sheets[sheet].formulas, layout.evaluator.patterns
+    for cell in layout.formulas(sheet):
+        formula = formulas[cell]
         if "=" in formula.text or "<" in formula.text or ">" in formula.text:
-            try:
+            with suppress(*UNREADABLE):
                 if _compares(patterns.of(formula).tree):
-                    found.append(cell)
-            except UNREADABLE:
-                continue
-    return sorted(found)
+                    yield cell
 
 
 def _compares(tree: syntax.Node) -> bool:

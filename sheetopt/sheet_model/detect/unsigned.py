@@ -69,12 +69,15 @@ class UnsignedLimits:
 
     def _neighbour(self, cell: Cell, step: int) -> Cell | None:
         for other in range(cell + step, cell + step * (_FARTHEST_NEIGHBOUR + 1), step):
-            if other // SHEET_STEP == self._sheet and not self._layout.is_blank(other):
+            if other // SHEET_STEP == self._sheet and self._layout.book.is_filled(other):
                 return other if self._is_free_number(other) else None
         return None
 
     def _is_free_number(self, cell: Cell) -> bool:
-        is_free = cell not in self._taken and cell // SHEET_STEP == self._sheet
+        is_free = (
+            self._layout.abridgement.stand_in(cell) not in self._taken
+            and cell // SHEET_STEP == self._sheet
+        )
         return is_free and type(self._layout.shown(cell)) is float
 
     def _relation(self, label: str) -> str | None:

@@ -38,7 +38,7 @@ def find_variables(layout: Layout, graph: Graph, objective: Node, sides: list[No
         for node in inputs
         if (node in paid or node in limited) and labels[node] >= _TELLING_LABEL
     }
-    chosen |= {node for node in added if labels[node] >= 0 and not layout.constant(node.cell)}
+    chosen |= {node for node in added if labels[node] >= 0 and not layout.book.constant(node.cell)}
     chosen |= _range_mates(paid | limited, chosen)
     shared = [n for n in inputs if n in limited and labels[n] >= 0 and fed[n].bit_count() > 1]
     chosen |= _adjoining(chosen, shared, added)
@@ -74,7 +74,7 @@ def _points(
     for node in order:
         if node.kind == "input":
             in_objective, side_count = fed[node] & 1, (fed[node] >> 1).bit_count()
-            value = layout.constant(node.cell)
+            value = layout.book.constant(node.cell)
             points[node] = (
                 labels[node]
                 + 3.0 * bool(in_objective and side_count)

@@ -13,13 +13,26 @@ class Words:
 
     def __init__(self, patterns: str) -> None:
         choices = "|".join(_plain(patterns).split()).replace("_", " ").replace("$", "(?![a-z])")
-        self._search = re.compile(f"(?<![a-z])(?:{choices})").search
+        _PATTERNS[self] = re.compile(f"(?<![a-z])(?:{choices})")
 
     def said_in(self, text: str) -> bool:
-        return self._search(_plain(text)) is not None
+        return self in meanings(text)
+
+
+_PATTERNS: dict[Words, re.Pattern[str]] = {}
+_NUMBER = re.compile(r"\d\d+")
+
+
+@lru_cache(maxsize=2**17)
+def meanings(text: str) -> frozenset[Words]:
+    return _meanings(_NUMBER.sub("22", _plain(text)))  # numbered labels are searched once
 
 
 @lru_cache(maxsize=4096)
+def _meanings(text: str) -> frozenset[Words]:
+    return frozenset(kind for kind, pattern in _PATTERNS.items() if pattern.search(text))
+
+
 def _plain(text: str) -> str:
     if text.isascii():
         return text.lower()
