@@ -22,7 +22,7 @@ PACKAGES = "runtime/Lib/site-packages"
 # Not ours to pass on: these are under xlwings' commercial licence.
 PAID = ["xlwings/pro", "xlwings/xlwingslib.*", "xlwings-*/licenses/LICENSE_PRO.txt"]
 UNUSED = ["bin", ".lock", "*.pth", "*.chm", "*/direct_url.json", "*/uv_*.json", "distlib"]
-UNUSED += ["xlwings*.dll", "xlwings/addin", "schedula/utils/form", "**/tests", "**/*.lib"]
+UNUSED += ["xlwings*.dll", "xlwings/addin", "**/tests", "**/*.lib"]
 UNUSED += ["adodbapi", "isapi", "pythonwin", "win32comext", "win32/*.exe", "pywin32_system32"]
 UNUSED += ["win32*/[Dd]emos", "win32*/test", "win32*/include", "win32*/libs", "win32/scripts"]
 UNUSED += ["pounce/bin", "pounce/jax", "pounce/torch"]

@@ -175,7 +175,7 @@ def test_a_linear_model_loads_nothing_heavy(tmp_path):
     script = "import sys; from sheetopt.ui.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", script, "solve", book, "-o", output, "--quiet"]
     loaded = subprocess.run(command, capture_output=True, text=True).stdout.split()
-    heavy = ["scipy", "pyscipopt", "formulas", "xlwings", "loky", "distributed", "starlette"]
+    heavy = ["scipy", "pyscipopt", "xlwings", "loky", "distributed", "starlette"]
     heavy += ["ortools", "solver.engines.cpsat.fit"]
     unused = ["ui.page", "ui.ribbon", "api.view", "api.snapshot", "api.loaded", "model.files"]
     unused += ["workbook.formats.xls", "numpy.ma"]

@@ -12,7 +12,6 @@ import sheetopt
 from sheetopt.api.executors.executor import Work
 from sheetopt.messages import OUT_OF_MEMORY
 from sheetopt.ui.cli import main
-from sheetopt.workbook.formula.functions import library
 from tests.ui.ribbon import models
 from tests.ui.ribbon.models import NAMES, hard_model
 from tests.waiting import PATIENCE
@@ -103,12 +102,6 @@ def test_the_best_answer_so_far_is_kept(book, monkeypatch):
     result = sheetopt.solve(book(*hard_model()))
     assert result.status == "feasible" and result.output.exists()
     assert "ran out of memory" in result.message and "longer" not in result.message
-
-
-def test_a_borrowed_function_is_not_called_unsupported(book, capsys, monkeypatch):
-    functions = dict.fromkeys(library._functions(), fail_as_bindings_do)
-    monkeypatch.setattr(library, "_functions", lambda: functions)
-    assert refusal(capsys, book(CELLS | {"C3": "=BESSELI(3,1)"}, NAMES)) == OUT_OF_MEMORY
 
 
 def test_a_worker_sends_back_an_error_that_needs_no_cause():

@@ -22,6 +22,7 @@ _DAY = r"(?i)(\d{1,4}|[a-z]{3,9})[-/ ](\d{1,2}|[a-z]{3,9})(?:[-/ ]|, ?)(\d{1,4})
 _MONTH = f"(?:{'|'.join(f'{name[:3]}(?:{name[3:]})?' for name in MONTHS)})"
 _MONTH_STARTS = {name[:3] for name in MONTHS}
 _MONTH_OF_YEAR = rf"(?i){_MONTH}[-/ ]\d{{4}}"
+_START = re.compile(rf"(?i)[-+ (.$€£\d]|{'|'.join(name[:3] for name in MONTHS)}")
 _FALSE_LEAP_DAY = (("1900", "2", "29"), ("1900", "feb", "29"))
 _FRACTION = r"(-?)(\d{1,9}) (\d{1,4})/([1-9]\d{0,3})"
 # Decimal commas, dotted dates, and dates of two parts, of which either might be the day.
@@ -48,6 +49,8 @@ def plain_number(text: str) -> float | None:
 def typed_number(text: str) -> float | None:
     """The number, date or time that the text spells. Refuses to guess regional settings."""
     if text[:1].isalpha() and text[:3].lower() not in _MONTH_STARTS:  # as most text is
+        return None
+    if not _START.match(text):  # as with most labels
         return None
     number = plain_number(text)
     if number is not None:

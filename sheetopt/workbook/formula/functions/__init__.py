@@ -11,7 +11,7 @@ _FAMILIES = (
     "sums maths statistics conditional ranges lookup offsets logic rounding order finance "
     "distributions text dates aggregate sorting mapping grouping formats returns shapes regression "
     "moments samples periods analytic special matrices splitting depreciation bonds distinct "
-    "database library significance complex_numbers odd_coupons numerals information patterns web"
+    "database significance complex_numbers odd_coupons numerals information patterns web units"
 )
 _RANDOM = ("RAND", "RANDBETWEEN", "RANDARRAY")
 

@@ -41,7 +41,7 @@ class _View(NamedTuple):
 
     @property
     def memo(self) -> Any:
-        return self.context.memo.setdefault((_View, self), {})
+        return self.context.memo.setdefault(cast(Any, self), {})
 
     def read(self, area: Area) -> Array:
         return self.context.read(area).derived(_seen_in, self)

@@ -115,3 +115,26 @@ def french_decline(cost: float, salvage: float, period: float, rate: float, shar
         amount = left * part if left >= salvage and cost > salvage else 0.0
         left -= amount
     return to_plain_number(round_(amount, 0))
+
+
+@function("VDB", "nnnnn|nb")
+def variable_balance(
+    cost: float,
+    salvage: float,
+    life: float,
+    start: float,
+    end: float,
+    factor: float = 2.0,
+    stays: bool = False,
+) -> float:
+    """It turns to a straight line once that gives more, unless it `stays`."""
+    require(min(cost, factor) >= 0 and 0 <= start <= end <= life)
+    if not (0 <= salvage <= cost and 0 < factor <= life < 10_000):
+        raise Unsupported("uses VDB in a way that sheetopt cannot calculate")
+    written_off = 0.0
+    for period in range(math.ceil(end)):
+        left = cost - salvage
+        amount = max(min(cost * factor / life, left), 0.0 if stays else left / (life - period))
+        written_off += amount * max(min(end, period + 1) - max(start, period), 0.0)
+        cost -= amount
+    return written_off

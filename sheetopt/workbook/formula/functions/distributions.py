@@ -119,12 +119,22 @@ def negative_binomial(
 def hypergeometric(
     found: float, drawn: float, marked: float, size: float, cumulative: bool = False
 ) -> float:
-    from scipy.stats import hypergeom
-
     found, drawn, marked, size = map(math.floor, (found, drawn, marked, size))
     require(min(found, drawn, marked) >= 0 and max(drawn, marked) <= size < _MOST_TRIALS)
     require(drawn + marked - size <= found <= min(drawn, marked))
-    return float((hypergeom.cdf if cumulative else hypergeom.pmf)(found, size, marked, drawn))
+    # Each chance as a multiple of the likeliest, out to where the rest are too small to count.
+    likeliest = (drawn + 1) * (marked + 1) // (size + 2)
+    weights = {likeliest: 1.0}
+    for step in (1, -1):
+        at = likeliest
+        while weights[at] > 1e-300:
+            low = min(at, at + step)
+            rise = (drawn - low) * (marked - low), (low + 1) * (size - drawn - marked + low + 1)
+            top, bottom = rise[::step]
+            weights[at + step] = weights[at] * (top / bottom)
+            at += step
+    chosen = [x for at, x in weights.items() if at == found or (cumulative and at < found)]
+    return math.fsum(chosen) / math.fsum(weights.values())
 
 
 @function("POISSON.DIST POISSON", "xxb")

@@ -2,6 +2,7 @@
 
 import math
 
+from sheetopt.model import probability
 from sheetopt.model.expression import Number, dot
 from sheetopt.workbook.formula.arrays import Array, Value
 from sheetopt.workbook.formula.context import Context
@@ -87,3 +88,14 @@ def lcm(context: Context, *arguments: Value) -> float:
 def multinomial(context: Context, *arguments: Value) -> float:
     counts = _whole_numbers(context, *arguments)
     return factorial(sum(counts)) / math.prod(map(factorial, counts))
+
+
+def _bessel(name: str, routine: str) -> None:
+    @function(name, "nn", toolpak=True)
+    def run(x: float, order: float) -> float:
+        require(order >= 0 and (x > 0 or routine in ("iv", "jv")))
+        return float(getattr(probability.special(), routine)(int(order), x))
+
+
+for _letter in "IJKY":
+    _bessel(f"BESSEL{_letter}", f"{_letter.lower()}v")
