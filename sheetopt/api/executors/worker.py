@@ -136,6 +136,7 @@ class WarmWorkers:
         self._lock, self._closed = threading.Lock(), False
         self._spares: list[Worker] = []
         self._busy: list[Worker] = []
+        self._resting: threading.Timer | None = None
         self._top_up()
 
     def start(self, task: Callable[..., None], *arguments: Any) -> Worker:
@@ -149,19 +150,20 @@ class WarmWorkers:
         self._top_up()
         return worker
 
-    @contextmanager
-    def in_a_hurry(self) -> Iterator[None]:
-        """Spares are not replaced until afterwards, as that would take a core from the work."""
-        count, self._count = self._count, 0
-        try:
-            yield
-        finally:
-            self._count = count
-            self._top_up()
+    def rest(self, seconds: float) -> None:
+        """Replace no spare for so long, as that takes a core from the work. 0 ends a rest."""
+        with self._lock:
+            if self._resting:
+                self._resting.cancel()
+            self._resting = threading.Timer(seconds, self.rest, [0]) if seconds else None
+            if self._resting:
+                self._resting.daemon = True
+                self._resting.start()
+        self._top_up()
 
     def _top_up(self) -> None:
         with self._lock:
-            while len(self._spares) < self._count and not self._closed:
+            while len(self._spares) < self._count and not (self._closed or self._resting):
                 self._spares.append(Worker(self._warm_up))
 
     def close(self) -> None:

@@ -54,8 +54,8 @@ class Modeller:
         return Solved(order.changes, order.sheet, order.others | own, record, panel, before, after)
 
     def prices(self) -> dict[str, Any]:
-        """What they change in the answer's panel."""
-        return self._prices if self._solved.panel["pricing"] else {}
+        """What they change in the answer's panel, unless that is out of date."""
+        return self._prices if self._solved.panel["pricing"] and self._scene.is_current else {}
 
     @cached_property
     def _prices(self) -> dict[str, Any]:

@@ -62,13 +62,15 @@ class Session:
         """An early one may lack its prices, and then says that it is `pricing`."""
         with self._lock:
             scene, charts = self._scene, self.view("answer")
-        panel = scene.last_solve().panel
-        if panel["pricing"] and not is_early:
-            panel.update(self._modelling.ask(lambda: scene, "prices"))
-        return {**panel, **charts}
+        solved = scene.last_solve()
+        if solved.panel["pricing"] and not is_early:
+            solved.panel.update(
+                self._modelling.ask(lambda: Scene(solved.changes, solved), "prices")
+            )
+        return {**solved.panel, **charts}
 
     def prices(self) -> dict[str, Any]:
-        """Of whichever answer is on show when their turn comes. The reply says which."""
+        """Of whichever answer is current when their turn comes. The reply says which."""
         asked = self._scene
 
         def scene() -> Scene:

@@ -9,6 +9,7 @@ from sheetopt.ui.page.session import Session
 
 MOST_OPEN = 4
 RELOAD_SECONDS = 30.0  # a page that is left may only be reloading
+_LARGE_BYTES, _BUSY_SECONDS = 100_000, 30.0  # a workbook that keeps every core busy at first
 _PRELOADED = ("sheetopt.ui.page.session", "sheetopt.solver.engines.highs")
 
 
@@ -23,7 +24,9 @@ class Shelf:
 
     def open(self, upload: Upload) -> Session:
         """A file that cannot be opened costs no other workbook its place."""
-        with self._opening, self._workers.in_a_hurry():
+        with self._opening:
+            if len(upload.data) > _LARGE_BYTES:
+                self._workers.rest(_BUSY_SECONDS)
             session = Session(self._workers, upload)
             try:
                 session.state()
@@ -57,6 +60,8 @@ class Shelf:
                 return
             session = self._sessions.pop(key)
         session.close()
+        if not self._sessions:
+            self._workers.rest(0)
 
     def _expire(self, key: str) -> None:
         session = self._sessions.get(key)

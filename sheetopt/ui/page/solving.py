@@ -16,7 +16,7 @@ from sheetopt.ui.page.resident import Resident
 
 _MOST_POINTS = 400
 _LONG_SECONDS = 15.0
-_HEAD_START = 0.5  # seconds, for a large answer to be drawn and its prices asked for
+_HEAD_START = 0.4  # seconds, for a large answer to be drawn, and again for its prices to go first
 
 
 class Run(Errand):
@@ -72,7 +72,7 @@ class Modelling:
                 while not run.is_long and not run.ended.wait(POLL_SECONDS):
                     pass
                 if run.solved and run.solved.panel["pricing"]:
-                    time.sleep(_HEAD_START)
+                    time.sleep(_HEAD_START * (1 if question == "prices" else 2))
             is_busy = run and not run.ended.is_set()
             resident = self._stand_in if is_busy else self._modeller
             with suppress(GaveWay):

@@ -4,7 +4,7 @@ import plistlib
 import subprocess
 import sys
 import threading
-from contextlib import closing, nullcontext
+from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
@@ -109,7 +109,7 @@ def test_a_closed_tab_keeps_its_solve_only_with_no_terminal(monkeypatch, lets_fi
     session = SimpleNamespace(
         key="key", state=dict, is_solving=True, close=lambda: closed.append(1)
     )
-    workers = SimpleNamespace(in_a_hurry=nullcontext)
+    workers = SimpleNamespace(rest=lambda _: None)
     monkeypatch.setattr("sheetopt.ui.page.shelf.WarmWorkers", lambda *_: workers)
     monkeypatch.setattr("sheetopt.ui.page.shelf.Session", lambda *_: session)
     monkeypatch.setattr(threading.Timer, "start", lambda timer: due.append(timer))
@@ -119,7 +119,7 @@ def test_a_closed_tab_keeps_its_solve_only_with_no_terminal(monkeypatch, lets_fi
             timer.function(*timer.args)
 
     shelf = Shelf(lets_finish)
-    shelf.open(None)
+    shelf.open(SimpleNamespace(data=b""))
     shelf.discard("key", after_a_while=True)
     let_time_pass()
     assert (shelf.is_solving(), bool(closed)) == (lets_finish, not lets_finish)

@@ -145,7 +145,7 @@ def test_a_large_answer_comes_before_its_prices_unless_they_are_waited_for(serve
             pass
         early = ask("answer", early=True)
         assert (early["objective"]["text"], early["pricing"]) == (objective, True)
-        ask("type", cell="Sheet1!B7", text="5000")
+        ask("type", cell="Sheet1!B7", text="5000")  # which changes it only the first time
         late = ask("answer") if price == 2001 else ask("prices")["panel"]
         assert (late["binding"]["rows"][0]["price"], late["pricing"]) == (price, False)
 

@@ -11,6 +11,24 @@ const REMEMBERED = "sheetopt-book"; // so that a reload comes back to the same w
 let changing = null;
 let reviewing = null;
 
+// These replies may wait for a solve, and a browser has few connections. So the work is never
+// under way twice for a workbook: asked for meanwhile, it is done once more. It is told if so.
+function oneAtATime(work) {
+  let turn = null;
+  async function repeat(own) {
+    while (own.isDue && own.key === state.book?.key) {
+      own.isDue = false;
+      await work(state.book, () => own.isDue || own.key !== state.book?.key);
+    }
+    if (turn === own) turn = null;
+  }
+  return () => {
+    if (turn?.key !== state.book.key) turn = { key: state.book.key };
+    turn.isDue = true;
+    return (turn.done ??= repeat(turn));
+  };
+}
+
 export const ask = (action, fields) => askAbout(state.book, action, fields);
 
 // Work that no download holds.
@@ -44,7 +62,7 @@ export async function resume() {
 async function begin(book) {
   sessionStorage.setItem(REMEMBERED, book.key);
   update({ ...NO_BOOK, book, reviewing: true, modelSheet: book.sheets[book.activeSheet].name });
-  review();
+  reviewing = review();
   await showSheet(book.activeSheet);
   if (book.answer) await show(book, { pane: "answer" });
   showModelSheet();
@@ -76,15 +94,18 @@ export async function show(book, more = {}) {
   const answer = book.answer && (kept || (await askAbout(book, "answer", { early: true })));
   if (book.key !== state.book?.key) return;
   update({ book, answer, ...more });
-  if (answer?.pricing && !kept) addPrices(book);
+  if (isPricing()) addPrices();
 }
 
+export const isPricing = () => state.book?.answer === "current" && state.answer?.pricing;
+
 // A large model's prices take about as long as its solve, so they follow the answer.
-async function addPrices(book) {
+const addPrices = oneAtATime(async (book) => {
+  if (!isPricing()) return;
   const failed = ({ message }) => ({ solve: book.solve, panel: { pricing: false, priceNotes: [message] } });
   const { solve, panel } = await askAbout(book, "prices").catch(failed);
   if (book.key === state.book?.key && solve === state.book.solve && state.answer) update({ answer: { ...state.answer, ...panel } });
-}
+});
 
 // Changes go to the server one at a time, in the order in which they were made.
 export function inTurn(send) {
@@ -102,20 +123,15 @@ export function change(action, fields) {
     if (changed.notes?.length) tell(...changed.notes);
     if (changed.revision === state.book?.revision) return changed;
     await show(changed, { reviewing: true });
-    if (state.book) review();
+    if (state.book) reviewing = review();
     return changed;
   });
 }
 
-function review() {
-  const { book } = state;
-  const mine = askAbout(book, "models")
-    .catch((error) => ({ models: [], why: error.message }))
-    .then((found) => {
-      if (reviewing === mine && book.key === state.book?.key) update({ review: found, reviewing: false });
-    });
-  reviewing = mine;
-}
+const review = oneAtATime(async (book, isOvertaken) => {
+  const found = await askAbout(book, "models").catch((error) => ({ models: [], why: error.message }));
+  if (!isOvertaken()) update({ review: found, reviewing: false });
+});
 
 export const reviewed = () => reviewing;
 

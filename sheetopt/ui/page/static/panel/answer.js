@@ -1,7 +1,7 @@
 // The answer: how the solve ended, what changed, and which limits bind.
 
 import { sheetNumber } from "../address.js";
-import { change } from "../book.js";
+import { change, isPricing } from "../book.js";
 import { button, el, figure, note } from "../dom.js";
 import { findArea, goTo } from "../grid/navigation.js";
 import { solve } from "../solving.js";
@@ -83,7 +83,7 @@ function changes({ changes, sinceLastSolve }) {
   ];
 }
 
-function binding({ binding, pricedFor, priceKind, priceNotes, pricing }) {
+function binding({ binding, pricedFor, priceKind, priceNotes }) {
   const scale = scaleFor([0, ...binding.rows.map(({ price }) => Math.abs(price ?? 0))]);
   const row = ({ price, worth, range, standing, isPercent, ...cell }) => [
     line(cell, el("strong", {}, worth ?? standing)),
@@ -96,7 +96,7 @@ function binding({ binding, pricedFor, priceKind, priceNotes, pricing }) {
   return binding.of > 0 && [
     heading("Constraints that bind", "binding", tally(binding, "constraint")),
     isPriced && note(`Worth (the shadow price): the change in ${pricedFor} for each 1 added to the limit's right side${PROVISOS[priceKind] ?? ""}.`),
-    pricing && binding.count > 0 && waiting("Working out what each is worth…"),
+    isPricing() && binding.count > 0 && waiting("Working out what each is worth…"),
     chart("Constraints that bind", binding.rows.map(row)),
     rest(binding),
     priceNotes.map((words) => note(words)),
