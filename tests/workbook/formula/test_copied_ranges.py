@@ -171,6 +171,13 @@ def test_copies_on_variables_stay_sparse(formula):
     assert sum(len(form.terms) for form in forms) < count**2 / 12
 
 
+def test_long_windows_in_the_middle_of_an_order():
+    days = Random(1).sample(range(300), 300)
+    formula = '=SUMIFS(A:A,A:A,">"&ROW(),A:A,"<="&2*ROW())'
+    values = calculate(column("A", days) | {"B1:B140": formula})
+    assert values["B1:B140"] == [sum(range(n + 1, 2 * n + 1)) for n in range(1, 141)]
+
+
 def test_a_running_variance_keeps_its_digits():
     random = Random(1)
     numbers = [1e12 + random.random() for _ in range(99)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, cast
 
 from sheetopt.model.expression import Linear, Logical, Number, Operation
-from sheetopt.workbook.address import Area
+from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.book import Formula
 from sheetopt.workbook.formula import error_tests, syntax
 from sheetopt.workbook.formula.arrays import Areas, Array, Sparse, Value
@@ -42,6 +42,9 @@ class _View(NamedTuple):
     @property
     def memo(self) -> Any:
         return self.context.memo.setdefault(cast(Any, self), {})
+
+    def gather(self, cells: Sequence[Cell]) -> list[Scalar]:
+        return [self.read(Area.of(cell)).at(0) for cell in cells]
 
     def read(self, area: Area) -> Array:
         return self.context.read(area).derived(_seen_in, self)

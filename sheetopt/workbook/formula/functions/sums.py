@@ -42,7 +42,7 @@ def sum_(context: Context, *arguments: Value) -> Scalar:
 def _sum(context: Context, arguments: Sequence[Value]) -> Scalar:
     first = arguments[0]
     if len(arguments) == 1 and type(first) is Area and first.size == 1:  # a step of a running sum
-        value = context.read(first).at(0)
+        [value] = context.gather([first.first])
         if type(value) in NUMBERS:
             return value
     numbers = numbers_in(context, map(_without_zeros, arguments), adding=True)

@@ -27,6 +27,7 @@ from sheetopt.workbook.formula.functions.criteria import (
 )
 from sheetopt.workbook.formula.functions.running import (
     FAMILY,
+    LONG,
     AddUp,
     Growth,
     Join,
@@ -151,6 +152,8 @@ class Selection(NamedTuple):
         def subtotal(window: Window) -> Any:
             rows, start, end = window
             if start and end < len(rows.order):
+                if end - start <= 2 * LONG:
+                    return direct(window.positions())
                 return reduce(both, (subtotal(Window(x, 0, len(x.order))) for x in window.blocks()))
             # From one end, each builds on the one before, unless there are only a few.
             key = shared, rows, not start
