@@ -40,11 +40,20 @@ class Models:
         sites = find_sites(job.evaluator, spares=True)
         self._stored = [job.book.sheets[site.sheet].name for site in sites]
         self._lists: dict[tuple[str, bool], ModelList] = {}
+        self._last: tuple[object, dict[str, Any]] | None = None  # a listing, after what was asked
 
     def listing(
         self, sheet: str, own: bool, most: int, find: str, guess: ModelSpec | None = None
     ) -> dict[str, Any]:
         """Of that sheet's model or, unless it is to have its `own`, of the first that there is."""
+        asked = sheet, own, most, find, guess
+        if not self._last or self._last[0] != asked:
+            self._last = asked, self._listing(*asked)
+        return self._last[1]
+
+    def _listing(
+        self, sheet: str, own: bool, most: int, find: str, guess: ModelSpec | None
+    ) -> dict[str, Any]:
         sheets = list(dict.fromkeys([*self._stored, *self._unstored]))
         sheet = sheet if own or sheet in sheets or not sheets else sheets[0]
         key, unreadable = (sheet, bool(guess)), ""
