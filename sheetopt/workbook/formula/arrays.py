@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache, cached_property
+from itertools import count
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from sheetopt.workbook.values import Error
 
 MAX_CELLS = 20_000_000
 T = TypeVar("T")
+_serials = count()
 
 
 def check_size(size: float) -> None:
@@ -24,13 +26,14 @@ def check_size(size: float) -> None:
 class Array:
     """A rectangle of values in reading order. Never changed, so indexes on it can be kept."""
 
-    __slots__ = ("_derived", "_kinds", "_values", "area", "columns", "rows", "size")
+    __slots__ = ("_derived", "_kinds", "_values", "area", "columns", "rows", "serial", "size")
 
     def __init__(
         self, rows: int, columns: int, values: list[Scalar], area: Area | None = None
     ) -> None:
         self.rows, self.columns, self.size = rows, columns, rows * columns
         self.area = area  # where it was read from
+        self.serial = next(_serials)  # greater for a newer array
         self._values = values
         self._kinds: frozenset[type] | None = None
         self._derived: dict[Hashable, Any] = {}
@@ -65,7 +68,9 @@ class Array:
         key = (build, details)
         found: T | None = self._derived.get(key)
         if found is None:
-            found = self._derived[key] = build(self, *details)
+            found = build(self, *details)
+            if found is not self:  # or only the garbage collector, which may be off, could free it
+                self._derived[key] = found
         return found
 
     @property

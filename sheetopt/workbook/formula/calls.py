@@ -83,34 +83,34 @@ def call_code(function: Function, kinds: str, arguments: Sequence[Code], array: 
             raise
         return Error.NUM if type(result) is float and result - result else result
 
-    def spread(context: Context, cell: Cell, values: list[Any]) -> Value:
-        def one(*items: Scalar) -> Scalar:
-            for place, item in enumerate(items):
-                if isinstance(item, Choice) and kinds[singles[place]] not in "xcw":
-                    run_on = partial(_with_item, one, items, place)
-                    if kinds[singles[place]] == "k":
-                        return map_with_errors(item, run_on, context.memo)
-                    return item.map(run_on)
-            filled = list(values)
-            for at, item in zip(singles, items, strict=True):
-                filled[at] = item
-            result = invoke(context, cell, filled)
-            if isinstance(result, Area | Array) and result.size > 1:
-                if any(isinstance(values[at], Choice) for at in singles):
-                    raise NeedsNumbers("a choice between ranges")
-                if function.name in ("OFFSET", "INDIRECT"):
-                    raise Unsupported(f"makes an array of ranges with {function.name}")
-            return first_value(context, result)
+    def one(context: Context, cell: Cell, values: list[Any], *items: Scalar) -> Scalar:
+        for place, item in enumerate(items):
+            if isinstance(item, Choice) and kinds[singles[place]] not in "xcw":
+                run_on = partial(_with_item, partial(one, context, cell, values), items, place)
+                if kinds[singles[place]] == "k":
+                    return map_with_errors(item, run_on, context.memo)
+                return item.map(run_on)
+        filled = list(values)
+        for at, item in zip(singles, items, strict=True):
+            filled[at] = item
+        result = invoke(context, cell, filled)
+        if isinstance(result, Area | Array) and result.size > 1:
+            if any(isinstance(values[at], Choice) for at in singles):
+                raise NeedsNumbers("a choice between ranges")
+            if function.name in ("OFFSET", "INDIRECT"):
+                raise Unsupported(f"makes an array of ranges with {function.name}")
+        return first_value(context, result)
 
+    def spread(context: Context, cell: Cell, values: list[Any]) -> Value:
         items = [values[at] for at in singles]
         given = [item for item in items if isinstance(item, Array)]
         if any(type(each) is Filtered or each.size > 1 for each in given):
-            return elementwise(one, items)
+            return elementwise(partial(one, context, cell, values), items)
         items = [first_value(context, item) for item in items]
         if function.refers and cases.is_open(context):
             items = [scalars.caught(cases.outcome, context, item) for item in items]
         if any(isinstance(item, Choice) for item in items):
-            result: Value = one(*items)
+            result: Value = one(context, cell, values, *items)
         else:
             for at, item in zip(singles, items, strict=True):
                 values[at] = item

@@ -21,6 +21,7 @@ from sheetopt.workbook.formula.scalars import (
     unguarded,
     with_errors_of,
 )
+from sheetopt.workbook.literals import MAX_TEXT
 from sheetopt.workbook.values import Error
 
 Binary = Callable[[Scalar, Scalar], Scalar]
@@ -28,7 +29,6 @@ Binary = Callable[[Scalar, Scalar], Scalar]
 # A sum this small beside its terms is rounding error, and Excel shows it as 0.
 _CANCELLED = 2.0**-50
 _AS_NUMBERS = frozenset({float, bool, type(None)})
-MAX_TEXT = 32767
 RELATIONS: dict[str, Callable[..., bool]] = {
     "=": operator.eq,
     "<>": operator.ne,

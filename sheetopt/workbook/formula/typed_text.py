@@ -20,7 +20,6 @@ _CLOCK = r"(?i)(?:^| +)(\d{1,4})(?::(\d{1,4})(?::(\d{1,4}(?:\.\d+)?))?|(?= +[ap]
 _MINUTES_AND_SECONDS = r"[0-5]?\d:[0-5]?\d\.\d+"
 _DAY = r"(?i)(\d{1,4}|[a-z]{3,9})[-/ ](\d{1,2}|[a-z]{3,9})(?:[-/ ]|, ?)(\d{1,4})"
 _MONTH = f"(?:{'|'.join(f'{name[:3]}(?:{name[3:]})?' for name in MONTHS)})"
-_MONTH_STARTS = {name[:3] for name in MONTHS}
 _MONTH_OF_YEAR = rf"(?i){_MONTH}[-/ ]\d{{4}}"
 _START = re.compile(rf"(?i)[-+ (.$€£\d]|{'|'.join(name[:3] for name in MONTHS)}")
 _FALSE_LEAP_DAY = (("1900", "2", "29"), ("1900", "feb", "29"))
@@ -48,8 +47,6 @@ def plain_number(text: str) -> float | None:
 
 def typed_number(text: str) -> float | None:
     """The number, date or time that the text spells. Refuses to guess regional settings."""
-    if text[:1].isalpha() and text[:3].lower() not in _MONTH_STARTS:  # as most text is
-        return None
     if not _START.match(text):  # as with most labels
         return None
     number = plain_number(text)

@@ -1,9 +1,11 @@
 """A partial recalculation gives what a full one does."""
 
+import sys
 from random import Random
 
 import pytest
 
+from sheetopt.api.collector import collector_paused
 from sheetopt.messages import SheetoptError
 from sheetopt.workbook.book import Formula
 from sheetopt.workbook.formula.incremental import Recalculator
@@ -85,3 +87,29 @@ def test_a_data_table_follows_a_cell_that_only_it_calculates():
     inputs = (None, area_of(book, "A2").first)
     book.sheets[0].grid.formulas[table.first] = Formula("", table.first, table, table_inputs=inputs)
     assert results(book, "A1", [1.0, 2.0, 3.0], "E2") == [11, 12, 13]
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ('=SUMIFS(B1:B99,A1:A99,"a",C1:C99,">90")', 9),
+        ('=COUNTIFS(B1:B99,">0",C1:C99,">90")', 9),
+        ('=COUNTIFS(C1:C99,">90",B1:B99,">0")', 9),
+        ('=COUNTIFS(A1:A99,"a",C1:C99,90)', 1),
+        ('=COUNTIFS(B:B,">0",C:C,">90")', 9),
+        ('=SUMIFS(C:C,A:A,"<>b")', 4950),
+        ("=SUMPRODUCT(ABS(C1:C99))", 4950),
+        ("{=C1:C99*2}", 2),
+    ],
+)
+def test_earlier_trials_take_no_memory(formula, expected):
+    at = "F1:F99" if formula.startswith("{") else "F1"
+    book = workbook({"A1:A99": "a", "B1:B99": 1, "C1:C99": "=ROW()*$E$1", at: formula})
+    x, result = (area_of(book, each).first for each in ("E1", "F1"))
+    recalculator, blocks = Recalculator(Program(book), []), []
+    with collector_paused():  # as it is throughout the command's solve
+        for trial in range(40, 0, -1):
+            found = recalculator({x: float(trial)}).value(result)
+            blocks.append(sys.getallocatedblocks())
+    assert found == expected
+    assert blocks[-1] - blocks[-21] < 200

@@ -74,7 +74,8 @@ class CellReader:
             if row != last_row:
                 last_row, row_start = row, self._row_start(row)
             cell, store = row_start + _column(letters), results
-            if formula_tag == "<f" and formula and "&" not in formula and "_x" not in formula:
+            is_usual = formula_tag == "<f" and formula
+            if is_usual and not ("&" in formula or "_x" in formula or "\r" in formula):
                 formulas[cell] = new(Formula, (formula, cell, None, False, None))
             elif not (formula_tag and self._read_formula(cell, formula_tag, formula, attributes)):
                 if not (text or inline):

@@ -1,10 +1,11 @@
 """SUMIF, COUNTIF and their family. A list is indexed once for all the formulas over it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import partial, reduce
 from itertools import repeat
-from typing import Any, NamedTuple, cast
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar, cast
 
 from sheetopt.model.expression import Number, divide, total
 from sheetopt.workbook.address import Area
@@ -24,7 +25,7 @@ from sheetopt.workbook.formula.functions.ledgers import growing_selection
 from sheetopt.workbook.formula.functions.registry import function
 from sheetopt.workbook.formula.functions.running import DOWN, LONG, AddUp, Join
 from sheetopt.workbook.formula.functions.statistics import add_each, extreme_parts, sum_and_count
-from sheetopt.workbook.formula.functions.windows import Rows, Selection, passing
+from sheetopt.workbook.formula.functions.windows import Column, Rows, Selection, passing
 from sheetopt.workbook.formula.references import to_array
 from sheetopt.workbook.formula.scalars import (
     NUMBERS,
@@ -40,6 +41,8 @@ from sheetopt.workbook.formula.typed_text import typed_number
 from sheetopt.workbook.values import Error
 
 _EARLY_DATE = 10_000  # in 1927
+_serial = attrgetter("serial")
+T = TypeVar("T")
 Test = tuple[Array, Criterion]
 
 
@@ -63,15 +66,22 @@ def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> 
     open_tests = [t for t in tests if t[0].kinds & SYMBOLS or type(t[1].operand) in SYMBOLS]
     settled = [test for test in tests if test not in open_tests] if open_tests else tests
     keyed = [test for test in settled if test[1].key is not None]
-    beyond = 0
+    arrays, beyond = [array for array, _ in tests], 0
     if keyed:
         positions = _by_key(keyed)
+    elif all(isinstance(array, Sparse) and array.fill is None for array in arrays):
+        # Of whole columns, only the rows in use are tested. The others are all alike.
+        blanks_match = all(criterion.test(None) is True for _, criterion in tests)
+        if blanks_match and isinstance(summed, Area):
+            arrays.append(context.read(summed))
+        positions = _jointly(_filled_in_any, arrays)
+        beyond = arrays[0].size - len(positions) if blanks_match else 0
     else:
-        positions, beyond = _in_use(context, tests, summed)
-    others = [(array.at, criterion) for array, criterion in settled if criterion.key is None]
+        positions = range(arrays[0].size)
+    others = [(x.derived(_column), criterion) for x, criterion in settled if criterion.key is None]
     if len(positions) > LONG:
-        kept = tests[0][0].derived(_kept)
-        name = positions if type(positions) is range else id(positions)
+        kept = _kept_with(arrays)
+        name = positions if type(positions) is range else id(positions)  # which `Rows` keeps alive
         rows = kept.get(name) or kept.setdefault(name, Rows(positions))
         selection = Selection(rows.passing(others), DOWN, beyond)
         if not open_tests:
@@ -87,9 +97,33 @@ def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> 
     return Matches(list(possible), list(possible.values()) if undecided else None, beyond)
 
 
-def _kept(_array: Array) -> dict[Hashable, Rows]:
-    """By the identity of their positions, which are themselves kept with some array."""
+def _kept_with(arrays: list[Array]) -> dict[Hashable, Any]:
+    """A store that goes with the newest, as that is the one that the next trial replaces.
+
+    Nothing in it may refer to an array, or only the garbage collector could free the two.
+    """
+    return max(arrays, key=_serial).derived(_empty_store)
+
+
+def _empty_store(_array: Array) -> dict[Hashable, Any]:
     return {}
+
+
+def _jointly(build: Callable[..., T], arrays: list[Array]) -> T:
+    """As `Array.derived`, for several."""
+    kept, name = _kept_with(arrays), (build, *map(_serial, arrays))
+    if name not in kept:
+        kept[name] = build(*arrays)
+    found: T = kept[name]
+    return found
+
+
+def _column(array: Array) -> Column:
+    """As `array.at`, but with no reference to the array."""
+    if not isinstance(array, Sparse):
+        return array.values.__getitem__
+    items, fill = array.items, array.fill
+    return lambda position: items.get(position, fill)
 
 
 def _test(context: Context, values: Value, wanted: Value) -> Test:
@@ -112,7 +146,7 @@ def _by_key(tests: list[Test]) -> Sequence[int]:
     (first, criterion), *others = tests
     if not others:
         return first.derived(positions_by, loose_key).get(criterion.key, ())
-    index = first.derived(_joint_index, *(array for array, _ in others))
+    index = _jointly(_joint_index, [array for array, _ in tests])
     return index.get(tuple(criterion.key for _, criterion in tests), ())
 
 
@@ -128,18 +162,6 @@ def _joint_index(*arrays: Array) -> dict[Hashable, list[int]]:
     ):
         index.setdefault(key, []).append(at)
     return index
-
-
-def _in_use(context: Context, tests: list[Test], summed: Value) -> tuple[Sequence[int], int]:
-    """The positions worth testing, and how many of the others, all blank, would match."""
-    arrays, size = [array for array, _ in tests], tests[0][0].size
-    if not all(isinstance(array, Sparse) and array.fill is None for array in arrays):
-        return range(size), 0
-    blanks_match = all(criterion.test(None) is True for _, criterion in tests)
-    if blanks_match and isinstance(summed, Area):
-        arrays.append(context.read(summed))
-    positions = arrays[0].derived(_filled_in_any, *arrays[1:])
-    return positions, size - len(positions) if blanks_match else 0
 
 
 def _filled_in_any(*arrays: Array) -> list[int]:

@@ -13,8 +13,8 @@ from sheetopt.model.clock import importing
 from sheetopt.workbook.formula.arrays import Array
 from sheetopt.workbook.formula.faults import Failure, Unsupported, require
 from sheetopt.workbook.formula.functions.registry import function
-from sheetopt.workbook.formula.operators import MAX_TEXT
 from sheetopt.workbook.formula.scalars import Scalar
+from sheetopt.workbook.literals import MAX_TEXT
 from sheetopt.workbook.values import Error
 
 SECONDS_PER_TEXT = 1.0

@@ -14,9 +14,9 @@ from sheetopt.workbook.formula.faults import Failure, NeedsNumbers, Unsupported,
 from sheetopt.workbook.formula.functions.collect import arrays_in
 from sheetopt.workbook.formula.functions.criteria import wildcard_pattern
 from sheetopt.workbook.formula.functions.registry import function
-from sheetopt.workbook.formula.operators import MAX_TEXT
 from sheetopt.workbook.formula.references import first_value, to_array
 from sheetopt.workbook.formula.scalars import Choice, Scalar, to_number, to_plain_number, to_text
+from sheetopt.workbook.literals import MAX_TEXT
 from sheetopt.workbook.values import Error
 
 _require = partial(require, otherwise=Error.VALUE)

@@ -149,13 +149,9 @@ class Selection(NamedTuple):
                 pairs = zip(cells, values, strict=True)
                 return min(Spoilt(cell, x) for cell, x in pairs if isinstance(x, Error))
 
-        def subtotal(window: Window) -> Any:
+        def from_an_end(window: Window) -> Any:
+            """Each builds on the one before, unless there are only a few."""
             rows, start, end = window
-            if start and end < len(rows.order):
-                if end - start <= 2 * LONG:
-                    return direct(window.positions())
-                return reduce(both, (subtotal(Window(x, 0, len(x.order))) for x in window.blocks()))
-            # From one end, each builds on the one before, unless there are only a few.
             key = shared, rows, not start
             few, totals = context.memo.get(key) or context.memo.setdefault(key, ({}, [None]))
             if (count := end - start) not in few and len(few) < FAMILY:
@@ -165,6 +161,14 @@ class Selection(NamedTuple):
                 if len(totals) == done:  # reading the cell may itself have extended them
                     totals.append(both(totals[-1], extra))
             return few[count] if count in few else totals[count]
+
+        def subtotal(window: Window) -> Any:
+            rows, start, end = window
+            if not start or end == len(rows.order):
+                return from_an_end(window)
+            if end - start <= 2 * LONG:
+                return direct(window.positions())
+            return reduce(both, (from_an_end(Window(x, 0, len(x.order))) for x in window.blocks()))
 
         long = [each for each in self.windows if each.end - each.start > _FEW]
         rest = [at for x in self.windows if x.end - x.start <= _FEW for at in x.positions()]

@@ -107,3 +107,10 @@ def test_libreoffice_reads_the_respelt_sheets(tmp_path, libreoffice):
         path = rewrite(sample(tmp_path), SHEET, SPELLINGS[spelling])
         outputs.append(solve(path, output=tmp_path / f"{spelling}.xlsx").output)
     assert [stored(path) for path in libreoffice(*outputs)] == [SOLVED] * len(outputs)
+
+
+@pytest.mark.parametrize("line_break", ["\n", "\r\n", "\r"])
+def test_a_line_break_in_a_formula_is_one_character(tmp_path, line_break):
+    rows = ROWS.replace("2*A1+A3", f'LEN("a{line_break}")*A1+A3')
+    book = raw_book(tmp_path, rows, "$A$1,S!$A$3", sharedStrings="<si><t>Oak</t></si>")
+    assert stored(solve(book).output) == SOLVED
