@@ -52,8 +52,8 @@ def by_parts(compiler: Compiles, call: Call, array: bool, as_written: Code) -> C
 
     def either(context: Context, cell: Cell) -> Value:
         areas: list[Any] = [find(context, cell) for find in finders]
-        growth = not context.cases and growth_of(context, areas[:1], add_up)
-        if growth and len({type(x) is Area and growth.length(x) for x in areas}) == 1:
+        growth = not context.cases and growth_of(context, areas, add_up)
+        if growth and len(set(map(growth.length, areas))) == 1:
             try:
                 with suppress(NeedsNumbers):
                     details = [read(context, cell) for read in readers]

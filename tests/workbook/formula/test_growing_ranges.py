@@ -4,6 +4,8 @@ from random import Random
 
 import pytest
 
+from sheetopt.workbook.formula.functions import ledgers
+from sheetopt.workbook.formula.functions.running import Growth
 from tests.workbook.formula.sheets import DIV0, NA, NUM, calculate, column, same
 
 ROWS = 120
@@ -126,3 +128,18 @@ def test_a_mask_of_rows_and_headings(masks):
     cells = {"A1:A20": "=MOD(ROW(),10)", "B1:D20": "=100*ROW()+COLUMN()", "B21": 1, "D21": 1}
     values = calculate(cells | {"F1": f"=SUMPRODUCT({masks}*B1:D20)"})
     assert values["F1"] == 202 + 204 + 1202 + 1204
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "=SUMPRODUCT(A1:A$120,OFFSET(B$1,0,0,ROWS(A1:A$120),1))",
+        '=COUNTIFS(A1:A$120,1,OFFSET(B$1,0,0,ROWS(A1:A$120),1),">0")',
+    ],
+)
+def test_ranges_that_slide_past_each_other_are_not_taken_row_by_row(formula, monkeypatch):
+    """Such copies have no part in common, so building each up would only cost time and room."""
+    monkeypatch.setattr(Growth, "part", None)
+    monkeypatch.setattr(ledgers._Ledger, "extend", None)
+    calculation = calculate({"A1:B120": 1, "C1:C120": formula})
+    assert calculation["C1:C120"] == list(range(120, 0, -1))

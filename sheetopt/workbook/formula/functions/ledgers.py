@@ -50,10 +50,10 @@ class _Ledger:
 
 def growing_selection(context: Context, pairs: Sequence[Any]) -> Selection | None:
     """The matches of these ranges and criteria, if the ranges have been seen to grow."""
-    if not (growth := growth_of(context, pairs[:1], _Ledger)):
+    if not (growth := growth_of(context, pairs[::2], _Ledger)):
         return None
     areas, criteria = list(pairs[::2]), list(map(criterion_of, pairs[1::2]))
-    shapes = {type(area) is Area and (area.rows, area.columns) for area in areas}
+    shapes = {(area.rows, area.columns) for area in areas}
     if len(shapes) > 1 or not all(map(_is_plain, criteria)):
         return None
     keyed = tuple(criterion.key is not None for criterion in criteria)

@@ -103,14 +103,14 @@ DOWN = Growth(3, 1, 1)
 _GROWTHS = (DOWN, Growth(4, 2, 1), Growth(1, 3, -1), Growth(2, 4, -1))
 
 
-def growth_of(context: Context, arguments: Sequence[Value], user: Hashable) -> Growth | None:
-    """How the only argument grows, once this user has met it at enough lengths."""
-    area = arguments[0]
-    if len(arguments) > 1 or type(area) is not Area or area.size < LONG:
+def growth_of(context: Context, ranges: Sequence[Any], user: Hashable) -> Growth | None:
+    """How these ranges all grow, once this user has met them together at enough lengths."""
+    area = ranges[0]
+    if type(area) is not Area or area.size < LONG or any(type(x) is not Area for x in ranges):
         return None
     for growth in _GROWTHS:
         if (length := growth.length(area)) >= LONG:
-            family = growth_of, user, growth.anchor(area)
+            family = growth_of, user, *map(growth.anchor, ranges)
             lengths = context.memo.get(family) or context.memo.setdefault(family, set())
             lengths.add(length)
             # A whole column in the family would mean a million steps.
@@ -126,5 +126,5 @@ def running(
     context: Context, arguments: Sequence[Any], add_up: AddUp, join: Join = operators.add
 ) -> Any:
     """`add_up(context, arguments)`, by `Growth.total` if they are one range that grows."""
-    growth = growth_of(context, arguments, add_up)
+    growth = len(arguments) == 1 and growth_of(context, arguments, add_up)
     return growth.total(context, arguments, add_up, join) if growth else add_up(context, arguments)

@@ -88,7 +88,7 @@ function("MIN", "r(r)", context=True)(partial(_extreme, extreme_parts("min")))
 
 def plain_growth(context: Context, arguments: Sequence[Any]) -> Growth | None:
     """How the one range grows, if the variables have no say in it. It fails with its errors."""
-    growth = growth_of(context, arguments, _has_symbols)
+    growth = len(arguments) == 1 and growth_of(context, arguments, _has_symbols)
     return growth if growth and not growth.total(context, arguments, _has_symbols, max) else None
 
 

@@ -61,7 +61,7 @@ def _without_zeros(value: Value) -> Value:
 def sumproduct(context: Context, *arguments: Value) -> Scalar:
     areas = [argument for argument in arguments if isinstance(argument, Area)]
     are_alike = len(areas) == len(arguments) and len({(a.rows, a.columns) for a in areas}) == 1
-    if are_alike and (growth := growth_of(context, areas[:1], _sumproduct)):
+    if are_alike and (growth := growth_of(context, areas, _sumproduct)):
         return cast(Scalar, growth.total(context, areas, _sumproduct))
     return _sumproduct(context, arguments)
 
