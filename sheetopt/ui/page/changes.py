@@ -28,6 +28,16 @@ class Typed(NamedTuple):
     area: Area  # where it was made
     alters_formulas: bool = False
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Typed):
+            return False
+        return self[1:] == other[1:] and _exactly(self.entries) == _exactly(other.entries)
+
+
+def _exactly(entries: Entries) -> list[object]:
+    """To compare them by: to Python, TRUE is 1."""
+    return [(cell, entry, type(entry)) for cell, entry in entries.items()]
+
 
 class Edited(NamedTuple):
     """One edit in the Model panel."""
@@ -138,7 +148,7 @@ class Replica(Generic[Model]):
         ends = [at for at, c in enumerate(changes, 1) if isinstance(c, Typed) and c.alters_formulas]
         start, declared = max(ends, default=0), self._declared
         entries = entered(typings(changes[:start]))
-        written: list[object] = [(c, x, type(x)) for c, x in entries.items()]  # TRUE is not 1
+        written = _exactly(entries)
         is_ahead = declarations(changes)[: len(declared)] != declared
         with undisturbed():
             if self._model is None or written != self._written or is_ahead:

@@ -105,3 +105,10 @@ def test_the_download_is_what_the_command_writes(book):
     path = book(cells | {"J3": "high"}, NAMES, adjust=VANS)
     written = sheetopt.solve(path, sheet="Sheet1", report=REPORTS).output
     assert contents(download) == contents(download._replace(data=written.read_bytes()))
+
+
+def test_an_answer_for_a_typed_1_is_not_current_for_a_typed_true(book):
+    visit = Visit(book(cells_of(0), NAMES, adjust=VANS))
+    solved = visit.solve((visit.typed("J5", 1),))
+    assert Scene((visit.typed("J5", 1),), solved).is_current
+    assert not Scene((visit.typed("J5", True),), solved).is_current
