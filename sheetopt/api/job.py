@@ -52,7 +52,7 @@ class Job:
         self._typed: Mapping[Cell, Constant] = {}  # inputs changed in the book, but not in the file
         self._inputs: dict[Cell, float] = {}  # every value that a solve has settled so far
         self._variables: list[Cell] = []  # those of them that go into the file as numbers
-        self._opinion: tuple[object, Opinion] | None = None  # the last, after what it was on
+        self._opinion: tuple[object, set[Cell], Opinion] | None = None  # after what it was on
         with self.stage("read"):
             if isinstance(source, Workbook):
                 self.book = source
@@ -130,14 +130,14 @@ class Job:
         return Case(self.evaluator, declaration, translation, self.labels(), opinion)
 
     def _second_opinion(self, declaration: Declaration, translation: Translation) -> Opinion:
-        """It is about the file, so one serves all the scenarios of a sweep."""
-        program = self.evaluator.program
+        """It is about the file, so one serves until an input brings other formulas into play."""
+        program, formulas, last = self.evaluator.program, translation.formulas, self._opinion
         goals = [declaration.objective, *declaration.later]
         subject = (program, declaration.variables, goals, declaration.requirements)
-        if not self._opinion or self._opinion[0] != subject:
-            found = second_opinion(program, declaration, translation.formulas, self._all_variables)
-            self._opinion = subject, found
-        return self._opinion[1]
+        if not last or last[0] != subject or not last[1].issuperset(formulas):
+            found = second_opinion(program, declaration, formulas, self._all_variables)
+            last = self._opinion = subject, set(formulas), found
+        return last[2]
 
     def _all_variables(self) -> Iterator[Cell]:
         for site in parse_ranges.find_sites(self.evaluator):

@@ -32,6 +32,8 @@ class FollowingTranslator(Translator):
         reached, given = CellSet([*inputs, *stale]), evaluator.inputs
         evaluator.change(inputs, stale.__contains__, lambda x: any(True for _ in reached.within(x)))
         evaluator.calculated, evaluator.inputs = rest, given  # the workbook holds the new ones
+        for cell in [c for c in evaluator.text_numbers if c in inputs or c in stale]:
+            del evaluator.text_numbers[cell]
         vars(self).pop("_reading_notes", None)
         goals = [self._goal, *self._later]
         try:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from sheetopt.workbook.address import Area, Cell
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.program import Program
+from sheetopt.workbook.formula.readers import Blind
 from sheetopt.workbook.formula.recalculate import recalculate
 from sheetopt.workbook.rectangles import CellSet
 from sheetopt.workbook.values import Constant
@@ -16,7 +17,8 @@ class Recalculator:
     """Stands in for `recalculate`, where the numbers in the `typed` cells also change in between.
 
     It starts afresh wherever references alone might not tell what a change reaches. Each evaluator
-    that it returns is void after the next call.
+    that it returns is void after the next call. Unlike `Readers`, it looks only at the formulas
+    that were calculated, so the rest of a large workbook costs a scenario nothing.
     """
 
     def __init__(self, program: Program, typed: Sequence[Cell]) -> None:
@@ -24,7 +26,7 @@ class Recalculator:
         self._last: Evaluator | None = None
         self._values: dict[Cell, Constant] = {}  # that the last one was given
         self._sources: dict[Cell, _Sources] = {}
-        self._probe = Evaluator(program, {})
+        self._blind = Blind(program)
         sheets = program.book.sheets
         self._is_traceable = not any(sheet.formulas and sheet.grid.spills for sheet in sheets)
 
@@ -56,11 +58,8 @@ class Recalculator:
             if cell in self._sources:
                 continue
             formula = evaluator.book.formula(cell)
-            # A data table calculates the cells behind it apart, so their changes would not show.
-            areas = None
-            if formula and not formula.table_inputs:
-                areas = self._probe.known_sources(formula, cell)
-            if areas is None or self._probe.values:  # it had to read a cell, as for OFFSET
+            areas = self._blind.known_sources(formula, cell) if formula else None
+            if areas is None:
                 self._is_traceable = False
                 break
             singles = [area.first for area in areas if area.size == 1]

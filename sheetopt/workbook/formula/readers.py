@@ -1,5 +1,6 @@
 """From a changed cell forward to the formulas that read it, in time that follows their number."""
 
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -8,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sheetopt.model.clock import checkpoint
-from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, ROW_STEP, SHEET_STEP, Cell
+from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, ROW_STEP, SHEET_STEP, Area, Cell
+from sheetopt.workbook.book import Formula
+from sheetopt.workbook.formula.arrays import Array
 from sheetopt.workbook.formula.copies import Pattern
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import Unsupported
@@ -18,6 +21,10 @@ from sheetopt.workbook.formula.syntax import Edge, Reference
 
 _MANY_COPIES = 32  # from which their references are worked out all at once
 _MOST_ROUNDS = 200  # of one range after another, each of which looks at every range
+# One names a single cell of its table. The others try a criterion's formula on each row of a list.
+_READS_MORE = re.compile(
+    r"\b(?:GETPIVOTDATA|D(?:SUM|AVERAGE|COUNTA?|GET|MAX|MIN|PRODUCT|STDEVP?|VARP?))\(", re.I
+)
 
 
 class Reach(NamedTuple):
@@ -27,8 +34,23 @@ class Reach(NamedTuple):
     doubtful: set[Cell]  # a value decides what they read, as with OFFSET, or they read such a one
 
 
-class _Blind(Evaluator):
-    """Finds only the references that no value can move."""
+class Blind(Evaluator):
+    """Finds a formula's sources only if they are all that it can read, whatever the cells hold."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program, {})
+        self._names_read_more = any(_READS_MORE.search(x.text) for x in self.book.names.values())
+
+    def may_read_more(self, formula: Formula) -> bool:
+        return bool(
+            formula.table_inputs or self._names_read_more or _READS_MORE.search(formula.text)
+        )
+
+    def known_sources(self, formula: Formula, cell: Cell) -> list[Area] | None:
+        return None if self.may_read_more(formula) else super().known_sources(formula, cell)
+
+    def read(self, area: Area) -> Array:
+        raise Unsupported("reads a range")  # even an empty one, which may be filled later
 
     def _calculate(self, cell: Cell, resumed: bool = False) -> Scalar:
         raise Unsupported("reads a cell")
@@ -38,7 +60,7 @@ class Readers:
     """A table of every reference in the workbook: its formula's cell, then its area."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self._blind = program, _Blind(program, {})
+        self.program, self._blind = program, Blind(program)
         self._moving: set[Cell] = set()
         blocks = [np.zeros((0, 6), np.int64)]
         for number in range(len(program.book.sheets)):
@@ -78,9 +100,7 @@ class Readers:
         for cells in copies.values():
             first = formulas[cells[0]]
             known = self.program.precedents(first) if len(cells) >= _MANY_COPIES else None
-            if "GETPIVOTDATA" in first.text.upper():  # it names only one cell of its table
-                self._moving.update(cells)
-            elif known and not known.calculated:
+            if known and not known.calculated and not self._blind.may_read_more(first):
                 homes = np.array(cells, np.int64)
                 yield from (_block(homes, reference, place) for place, reference in known.plain)
             else:
