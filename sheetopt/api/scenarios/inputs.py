@@ -44,7 +44,8 @@ class Inputs:
     def replace(self, program: Program, values: Mapping[Cell, Constant]) -> None:
         """Every other cell goes back to what the file holds."""
         self._put(self._book.retyped)
-        if values.keys() != self.values.keys():
+        # The last two differ if Ctrl-C came in the middle of this.
+        if not values.keys() == self.values.keys() == self._book.retyped.keys():
             self._book.retyped = {c: self._book.constant(c) for c in values}
             self._drop_results(program, values.keys())
         self.values = dict(values)

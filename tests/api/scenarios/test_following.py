@@ -20,6 +20,14 @@ def profits(model, *steps):
     return found
 
 
+def with_saved(path, address, result):
+    """Loaded as if Excel had stored that result for a formula."""
+    model = sheetopt.load(path)
+    book = model._job.book
+    book.sheets[0].grid.results[book.cell(f"Sheet1!{address}")] = result
+    return model
+
+
 def test_a_range_that_is_sized_by_an_empty_column(book):
     cells = LIMITED | {"F1": "=SUM(OFFSET(A5,0,0,1+COUNT(Z:Z),1))", "A5": 6, "A6": 2}
     found = profits(sheetopt.load(book(cells, SHOP_NAMES)), ("A5", 7), ("Z1", 1), ("A6", 9))
@@ -46,11 +54,21 @@ def test_text_that_no_longer_looks_like_a_number_is_not_called_one(book):
 
 
 def test_a_branch_that_an_input_turns_to_is_compared_with_its_saved_result(book):
-    model = sheetopt.load(
-        book(LIMITED | {"F1": "=IF(A5=1,C1,B5)", "A5": 1, "B5": "=SQRT(C5)", "C5": 81}, SHOP_NAMES)
-    )
-    loaded = model._job.book
-    loaded.sheets[0].grid.results[loaded.cell("Sheet1!B5")] = 10.0
+    cells = LIMITED | {"F1": "=IF(A5=1,C1,B5)", "A5": 1, "B5": "=SQRT(C5)", "C5": 81}
+    model = with_saved(book(cells, SHOP_NAMES), "B5", 10.0)
     assert not model.solve().doubt
     model.set("A5", 2)
     assert "Sheet1!B5 as 9" in model.solve().doubt
+
+
+def test_ctrl_c_in_a_change_brings_back_no_outdated_result(book, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    model = with_saved(book(LIMITED | {"F1": "=MYSTERY(C1)"}, SHOP_NAMES), "F1", 12.0)
+    model.set("C1", 6)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("sheetopt.workbook.formula.readers.Readers.of", interrupt)
+        model.set("A2", 7)
+    with pytest.raises(sheetopt.SheetoptError, match="MYSTERY"):
+        model.solve()
