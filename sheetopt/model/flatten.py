@@ -96,8 +96,7 @@ class Flattener:
         self._walks += 1
         if self._walks % _BETWEEN_CHECKPOINTS == 1:
             checkpoint()
-        columns: list[int] = []
-        weights: list[float] = []
+        terms: dict[int, float] = {}
         constant = 0.0
         pending: list[tuple[Number, float]] = [(minus, -1.0)] if minus else []
         pending.append((value, 1.0))
@@ -107,30 +106,24 @@ class Flattener:
                 constant += node * factor
             elif known := forms.get(node):
                 constant += known.constant * factor
-                columns += known.terms
-                if factor == 1:
-                    weights += known.terms.values()
-                else:
-                    weights += map(factor.__mul__, known.terms.values())
+                _add_terms(terms, known.terms, factor)
             elif isinstance(node, Variable):
-                columns.append(node.column)
-                weights.append(factor)
+                _add_terms(terms, {node.column: factor}, 1.0)
             else:
-                node = node if isinstance(node, Linear) else self._sums[node]
+                node = node if type(node) is Linear else self._sums[node]
                 constant += node.constant * factor
-                if len(node.terms) > _LONG and factor == 1 and _is_flat(node):
-                    columns += map(_column_of, node.terms)
-                    weights += node.weights
+                if len(node.terms) > _LONG and (flat := _as_terms(node)):
+                    _add_terms(terms, flat, factor)
                     continue
                 for term, weight in zip(node.terms, node.weights):  # noqa: B905 (speed)
-                    if type(term) is Variable:
-                        columns.append(term.column)
-                        weights.append(weight * factor)
+                    if type(term) is Variable and term.column not in terms:
+                        terms[term.column] = weight * factor
                     else:
                         pending.append((term, weight * factor))
-        terms = _collected(columns, weights)
-        if self._fallible and len(terms) < len(columns):
-            terms |= self._errors_of(self._fallible.intersection(columns) - terms.keys())
+        if 0.0 in terms.values():
+            gone = {column for column, weight in terms.items() if not weight}
+            terms = {column: weight for column, weight in terms.items() if weight}
+            terms |= self._errors_of(self._fallible & gone)
         return _new(Affine, (terms, constant))
 
     def _errors_of(self, columns: set[int]) -> dict[int, float]:
@@ -216,15 +209,25 @@ def _is_flat(node: Linear) -> bool:
     return set(map(type, node.terms)) == {Variable}
 
 
-def _collected(columns: list[int], weights: list[float]) -> dict[int, float]:
-    terms = dict(zip(columns, weights))  # noqa: B905 (speed)
-    if len(terms) == len(columns) and 0.0 not in weights:
-        return terms
-    terms = dict.fromkeys(terms, 0.0)
-    for column, weight in zip(columns, weights, strict=True):
-        total = terms[column] + weight
-        terms[column] = 0.0 if abs(total) < _DUST * abs(weight) else total
-    return {column: weight for column, weight in terms.items() if weight}
+def _as_terms(node: Linear) -> dict[int, float] | None:
+    """Of a sum of variables that all differ."""
+    if not _is_flat(node):
+        return None
+    terms = dict(zip(map(_column_of, node.terms), node.weights, strict=True))
+    return terms if len(terms) == len(node.terms) else None
+
+
+def _add_terms(terms: dict[int, float], more: dict[int, float], factor: float) -> None:
+    """Those that cancel stay, as 0."""
+    if factor == 1 and (not terms or terms.keys().isdisjoint(more.keys())):
+        terms.update(more)
+        return
+    for column, weight in more.items():
+        weight *= factor
+        if column in terms:
+            total = terms[column] + weight
+            weight = 0.0 if abs(total) < _DUST * abs(weight) else total
+        terms[column] = weight
 
 
 def _scaled(form: Affine, factor: float) -> Affine:

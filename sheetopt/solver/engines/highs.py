@@ -34,6 +34,7 @@ _ALWAYS: Mapping[str, EngineOption] = {
 
 # Its quadratic method frees one variable a step, and each step costs their number squared.
 _MANY_CURVED_COLUMNS = 1000
+_MANY_RUNNING_TOTALS, _DEVEX = 5_000, 1
 _LONGEST = 1e9  # seconds; with no limit at all, presolve would never look at the clock
 
 _Status = highspy.HighsModelStatus
@@ -90,7 +91,7 @@ class Highs(Engine):
         unscaled = way(", strict and unscaled,", False, **TIGHT)
         if problem.integer.any():
             return [way(), strict(), unscaled]
-        ways = [way(), strict(infinite_bound=np.inf), unscaled]
+        ways = [way(**_pricing(control.model)), strict(infinite_bound=np.inf), unscaled]
         ways += [way(" by interior point", True, solver="ipm", **TIGHT)]
         ways += [way(", unscaled and with no presolve,", False, presolve="off")]
         if warm := control.settings.memory:  # which can lead astray, so the usual ways still follow
@@ -113,6 +114,13 @@ class Highs(Engine):
 
 
 HIGHS = Highs()
+
+
+def _pricing(model: Model) -> dict[str, Any]:
+    """On long running totals, such as stock from week to week, Devex takes no more steps than
+    steepest edge, and each costs a quarter less. On networks it is slower."""
+    is_chained = len(model.definitions) >= _MANY_RUNNING_TOTALS
+    return {"simplex_dual_edge_weight_strategy": _DEVEX} if is_chained else {}
 
 
 def _quiet() -> Any:
