@@ -38,7 +38,7 @@ def written(message: str, file: Written, as_json: bool, advice: str = "") -> Pri
 
 def show(outcome: Printout, quiet: bool = False, timings: bool = False) -> int:
     if not isinstance(outcome.content, str):
-        _print(json.dumps(outcome.content))
+        _print(json.dumps(outcome.content, check_circular=False))
         return outcome.exit_code
     parts = [] if quiet else [outcome.content]
     if timings:

@@ -19,7 +19,7 @@ from sheetopt.workbook.formula.functions import find_function
 from sheetopt.workbook.formula.functions.ranges import ONE_CELL_INDEX
 from sheetopt.workbook.formula.functions.registry import JOINED_CRITERION
 from sheetopt.workbook.formula.names import find_name, is_known, name_called, takes
-from sheetopt.workbook.formula.operator_code import chain_code, range_code, unary_code
+from sheetopt.workbook.formula.operator_code import chain_code, range_code, sum_code, unary_code
 from sheetopt.workbook.formula.parser import parse
 from sheetopt.workbook.formula.running_arrays import by_parts
 from sheetopt.workbook.formula.scalars import Scalar
@@ -237,7 +237,11 @@ class Compiler:
         operands = [self.value(operand, array) for operand in node.operands]
         if address:
             operands = list(map(cases.spelt_out, operands))
-        return chain_code(node.operators, operands, last)
+        code = chain_code(node.operators, operands, last)
+        if node.operators[0] not in "+-" or not (terms := _simple_terms(node)):
+            return code
+        codes = [(sign, self.value(a, array), b and self.value(b, array)) for sign, a, b in terms]
+        return sum_code(codes, last, code)
 
     def _call(self, node: Call, array: bool) -> Code:
         self._passed.update((id(name), name) for name in lambdas.passed_names(node))
@@ -284,6 +288,18 @@ def _with_plain_branches(call: Call) -> Call:
         x if isinstance(x, syntax.Literal) else syntax.Unary("+", x) for x in call.arguments
     ]
     return Call(call.function, tuple(branches))
+
+
+def _simple_terms(node: Chain) -> list[tuple[float, Node, Node | None]]:
+    """Of a sum of three or more cells and numbers, each alone or times one other."""
+    terms: list[tuple[float, Node, Node | None]] = []
+    for symbol, term in zip(("+", *node.operators), node.operands, strict=True):
+        is_product = isinstance(term, Chain) and term.operators == ("*",)
+        factors = syntax.parts(term) if is_product else (term,)
+        if not all(isinstance(x, syntax.Literal) or getattr(x, "is_cell", False) for x in factors):
+            return []
+        terms.append((float(symbol + "1"), factors[0], factors[1] if is_product else None))
+    return terms if len(terms) > 2 or any(second for _, _, second in terms) else []
 
 
 def _criterion(node: Node) -> Node:

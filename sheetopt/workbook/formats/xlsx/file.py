@@ -56,6 +56,7 @@ class XlsxFile:
         self._links = self._package.relationships(self._main_part)
         self._sheet_parts: dict[int, str] = {}
         self._sheet_xml: dict[int, SheetXml] = {}
+        self._unpacked: dict[int, str] = {}
         self._cell_styles: dict[int, CellStyles] = {}
         self._filtered_tables: set[int] = set()
         self._array_cells: dict[int, int] = {}  # by sheet
@@ -239,12 +240,14 @@ class XlsxFile:
 
     def _has_formulas(self, number: int) -> bool:
         text = self._package.text(self._sheet_parts[number])
-        return ("<f" in text or ":f" in text) and bool(_FORMULA_TAG.search(text))
+        found = ("<f" in text or ":f" in text) and bool(_FORMULA_TAG.search(text))
+        self._unpacked = {number: text} if found else {}  # as its cells are read next
+        return found
 
     def _read_grid(self, number: int) -> Grid:
         part = self._sheet_parts[number]
         try:
-            xml = split_sheet(self._package.text(part))
+            xml = split_sheet(self._unpacked.pop(number, None) or self._package.text(part))
             self._check_cells(xml.rows)
             frame = self._package.parse(xml.head + xml.tail, part)
             self._sheet_xml[number], grid = self._read_cells(number, xml)

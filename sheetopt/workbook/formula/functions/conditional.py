@@ -61,11 +61,13 @@ def matching(context: Context, pairs: Sequence[Value]) -> Matches:
 
 def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> Matches | Selection:
     tests = [_test(context, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]
-    if any(array.shape != tests[0][0].shape for array, _ in tests):
+    if len(tests) > 1 and any(array.shape != tests[0][0].shape for array, _ in tests):
         raise Failure(Error.VALUE)
     open_tests = [t for t in tests if t[0].kinds & SYMBOLS or type(t[1].operand) in SYMBOLS]
     settled = [test for test in tests if test not in open_tests] if open_tests else tests
     keyed = [test for test in settled if test[1].key is not None]
+    if len(keyed) == len(tests) and len(found := _by_key(keyed)) <= LONG:  # as a rule
+        return Matches(found, None, 0)
     arrays, beyond = [array for array, _ in tests], 0
     if keyed:
         positions = _by_key(keyed)

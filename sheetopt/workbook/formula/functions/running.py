@@ -106,7 +106,9 @@ _GROWTHS = (DOWN, Growth(4, 2, 1), Growth(1, 3, -1), Growth(2, 4, -1))
 def growth_of(context: Context, ranges: Sequence[Any], user: Hashable) -> Growth | None:
     """How these ranges all grow, once this user has met them together at enough lengths."""
     area = ranges[0]
-    if type(area) is not Area or area.size < LONG or any(type(x) is not Area for x in ranges):
+    if type(area) is not Area or area.size < LONG or set(map(type, ranges)) != {Area}:
+        return None
+    if context.memo.get((growth_of, user)) == ranges:  # anchored, as most ranges are
         return None
     for growth in _GROWTHS:
         if (length := growth.length(area)) >= LONG:
@@ -119,6 +121,7 @@ def growth_of(context: Context, ranges: Sequence[Any], user: Hashable) -> Growth
                 or length <= 2 * context.book.sheets[area.sheet].grid.extent[1 - growth.moving % 2]
             ):
                 return growth
+    context.memo[growth_of, user] = ranges
     return None
 
 
