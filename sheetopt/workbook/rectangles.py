@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
-from sheetopt.workbook.address import MAX_ROWS, ROW_STEP, SHEET_STEP, Area, Cell, locate
+from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, locate
 from sheetopt.workbook.book import Workbook
 
 _Way = Callable[[Cell], int]
@@ -38,7 +38,8 @@ class CellSet:
     def within(self, area: Area) -> Iterator[Cell]:
         """One cell at a time, from the end of each row or column. The set may change in between."""
         sheet, top, left, bottom, right = area
-        start, end = sheet * MAX_ROWS + top, sheet * MAX_ROWS + bottom
+        start = _ROW(sheet * SHEET_STEP) + top
+        end = start + bottom - top
         by_row = bottom - top < right - left
         lines = self._lines(_ROW if by_row else _COLUMN, sheet)
         wanted = range(start, end + 1) if by_row else range(left, right + 1)

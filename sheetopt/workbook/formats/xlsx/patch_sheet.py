@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import groupby
 
 from sheetopt.workbook.address import (
-    MAX_ROWS,
     ROW_STEP,
+    SHEET_STEP,
     Area,
     Cell,
     a1,
@@ -45,7 +45,7 @@ class _Patcher:
     def apply(self, edits: Mapping[Cell, Edit]) -> str:
         by_row: dict[str, list[Edit]] = {}
         for row, cells in groupby(sorted(edits), ROW_STEP.__rfloordiv__):
-            by_row[str(row % MAX_ROWS + 1)] = list(map(edits.__getitem__, cells))
+            by_row[str(row % (SHEET_STEP // ROW_STEP) + 1)] = list(map(edits.__getitem__, cells))
         before, *rows = self._sheet.rows.split(_ROW_START)
         numbers = [row[: row.index('"')] for row in rows]
         if missing := by_row.keys() - set(numbers):
