@@ -4,8 +4,8 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import compress, pairwise, repeat
+from typing import Any, NamedTuple
 
 from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell
 from sheetopt.workbook.book import Workbook
@@ -59,11 +59,11 @@ class Headings:
         self._book, self._values = book, values
         self._grid = grid = book.sheets[sheet].grid
         self.model_cells: set[Cell] = set()  # part of their table even when blank, and no heading
-        self.written = {cell: text for cell, text in grid.constants.items() if type(text) is str}
+        self.written = dict(_texts_in(grid.constants))
         for found in (grid.results, values):
-            for cell in [cell for cell in grid.formulas if type(found.get(cell)) is str]:
-                if "FORMULATEXT" not in grid.formulas[cell].text:
-                    self.written[cell] = str(found[cell])
+            for cell, text in _texts_in(found):
+                if cell in grid.formulas and "FORMULATEXT" not in grid.formulas[cell].text:
+                    self.written[cell] = text
         tidy = {
             text: tidy_label(text)
             for text in set(self.written.values())
@@ -286,6 +286,10 @@ class Headings:
         line = self._in_order if way == LEFT else self._by_column.get(cell % ROW_STEP, [])
         at, edge = bisect_left(line, cell), cell - _room(cell, way) * way
         return [text for text in reversed(line[max(at - _MOST_TEXTS, 0) : at]) if text >= edge]
+
+
+def _texts_in(values: Mapping[Cell, Any]) -> list[tuple[Cell, str]]:
+    return list(compress(values.items(), map(isinstance, values.values(), repeat(str))))
 
 
 def _room(cell: Cell, way: int) -> int:

@@ -34,7 +34,8 @@ _ALWAYS: Mapping[str, EngineOption] = {
 
 # Its quadratic method frees one variable a step, and each step costs their number squared.
 _MANY_CURVED_COLUMNS = 1000
-_MANY_RUNNING_TOTALS, _DEVEX = 5_000, 1
+_LARGE, _MANY_RUNNING_TOTALS, _FEW_SUBSTITUTIONS = 20_000, 5_000, 1_000  # columns
+_DEVEX = 1
 _LONGEST = 1e9  # seconds; with no limit at all, presolve would never look at the clock
 
 _Status = highspy.HighsModelStatus
@@ -91,13 +92,16 @@ class Highs(Engine):
         unscaled = way(", strict and unscaled,", False, **TIGHT)
         if problem.integer.any():
             return [way(), strict(), unscaled]
-        ways = [way(**_pricing(control.model)), strict(infinite_bound=np.inf), unscaled]
+        ways = [way()._replace(solve=self._solve_first), strict(infinite_bound=np.inf), unscaled]
         ways += [way(" by interior point", True, solver="ipm", **TIGHT)]
         ways += [way(", unscaled and with no presolve,", False, presolve="off")]
         if warm := control.settings.memory:  # which can lead astray, so the usual ways still follow
             run = partial(self.solve, warm=warm)
             ways.insert(0, way(" from any earlier basis")._replace(solve=run))
         return ways
+
+    def _solve_first(self, problem: Problem, control: SolveControl, **how: Any) -> Outcome:
+        return self.solve(problem, control, options=_for_size(problem, control.model), **how)
 
     def owns(self, option: str) -> bool:
         return "/" not in option
@@ -116,11 +120,20 @@ class Highs(Engine):
 HIGHS = Highs()
 
 
-def _pricing(model: Model) -> dict[str, Any]:
-    """On long running totals, such as stock from week to week, Devex takes no more steps than
-    steepest edge, and each costs a quarter less. On networks it is slower."""
-    is_chained = len(model.definitions) >= _MANY_RUNNING_TOTALS
-    return {"simplex_dual_edge_weight_strategy": _DEVEX} if is_chained else {}
+def _for_size(problem: Problem, model: Model) -> dict[str, Any]:
+    """For the first attempt at a large linear problem. Each takes off about a third of the time."""
+    if problem.width < _LARGE:
+        return {}
+    options: dict[str, Any] = {}
+    # After our own presolve, that of HiGHS pays only where it can substitute columns away.
+    pairs = (np.diff(problem.rows.starts) <= 2) & (problem.row_lower == problem.row_upper)
+    free = np.isinf(problem.lower) & np.isinf(problem.upper)
+    if np.count_nonzero(pairs) + np.count_nonzero(free) < _FEW_SUBSTITUTIONS:
+        options["presolve"] = "off"
+    # On running totals Devex takes no more steps than steepest edge. On networks it does.
+    if len(model.definitions) >= _MANY_RUNNING_TOTALS:
+        options["simplex_dual_edge_weight_strategy"] = _DEVEX
+    return options
 
 
 def _quiet() -> Any:

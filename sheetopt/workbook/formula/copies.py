@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from operator import itemgetter
 
 from sheetopt.workbook.address import (
     ROW_STEP,
@@ -22,7 +23,7 @@ Slot = tuple[bool, int]  # whether it is a column, and its distance from the for
 class Pattern:
     """A formula with its relative rows and columns left open."""
 
-    __slots__ = ("_columns", "_fill", "_rows", "tree")
+    __slots__ = ("_columns", "_fields", "_rows", "_template", "tree")
 
     def __init__(self, template: str, slots: tuple[Slot, ...], tree: Node) -> None:
         self.tree = tree
@@ -30,12 +31,12 @@ class Pattern:
         self._rows, self._columns = (
             tuple(far for across, far in distinct if across is wanted) for wanted in (False, True)
         )
-        fields = tuple(f"{{{distinct.index(slot)}}}" for slot in slots)
-        self._fill = (template.replace("{", "{{").replace("}", "}}") % fields).format
+        self._template = template
+        self._fields = itemgetter(*map(distinct.index, slots)) if slots else tuple
 
     def text_at(self, cell: Cell) -> str:
         rows = _numbers(cell % SHEET_STEP // ROW_STEP + 1, self._rows)
-        return self._fill(*rows + _letters(cell % ROW_STEP, self._columns))
+        return self._template % self._fields(rows + _letters(cell % ROW_STEP, self._columns))
 
 
 @lru_cache(maxsize=4096)

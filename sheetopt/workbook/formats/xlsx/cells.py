@@ -25,6 +25,7 @@ from sheetopt.workbook.values import Constant, Error
 
 _CHUNK = 50_000  # characters matched at a time, so that the matches stay in the processor's cache
 _ANY_CELL = re.compile(r"<c[\s>/]")  # not <color> or <charset> in an inline string
+_ESCAPE = re.compile("&|_x|\r")
 _HIDDEN_ROW = re.compile(r'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _PLAIN_INLINE = re.compile(r'<is><t(?: xml:space="preserve")?>([^<]*)</t></is>')
 
@@ -57,14 +58,14 @@ class CellReader:
             found = CELL.findall(chunk)
             if len(found) != chunk.count("<c") and len(found) != len(_ANY_CELL.findall(chunk)):
                 raise UnusualSpelling("one of its cells is not written as a cell should be")
-            self._read_cells(found)
+            self._read_cells(found, escapes="&" in chunk or "_x" in chunk or "\r" in chunk)
         self._adopt_orphans()
         self._fill_spans()
         if " hidden=" in rows:
             self._grid.hidden_rows = {int(row) - 1 for row in _HIDDEN_ROW.findall(rows)}
         return self._grid
 
-    def _read_cells(self, found: list[tuple[str, ...]]) -> None:
+    def _read_cells(self, found: list[tuple[str, ...]], escapes: bool) -> None:
         """The usual cells are read right here, as a call for each would double the time."""
         constants, formulas, results = self._grid.constants, self._grid.formulas, self._grid.results
         last_row, row_start, new = "", 0, tuple.__new__
@@ -75,7 +76,7 @@ class CellReader:
                 last_row, row_start = row, self._row_start(row)
             cell, store = row_start + _column(letters), results
             is_usual = formula_tag == "<f" and formula
-            if is_usual and not ("&" in formula or "_x" in formula or "\r" in formula):
+            if is_usual and not (escapes and _ESCAPE.search(formula)):
                 formulas[cell] = new(Formula, (formula, cell, None, False, None))
             elif not (formula_tag and self._read_formula(cell, formula_tag, formula, attributes)):
                 if not (text or inline):
