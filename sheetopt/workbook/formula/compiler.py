@@ -240,7 +240,8 @@ class Compiler:
         code = chain_code(node.operators, operands, last)
         if node.operators[0] not in "+-" or not (terms := _simple_terms(node)):
             return code
-        codes = [(sign, self.value(a, array), b and self.value(b, array)) for sign, a, b in terms]
+        value = partial(self.value, array=array)
+        codes = [(sign, value(a), value(b) if b else None) for sign, a, b in terms]
         return sum_code(codes, last, code)
 
     def _call(self, node: Call, array: bool) -> Code:

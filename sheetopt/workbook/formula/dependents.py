@@ -57,7 +57,7 @@ class Dependents:
         formula = self._evaluator.book.formula(copies[0])
         assert formula
         precedents = self._evaluator.program.precedents(formula)
-        if precedents is None or precedents.calculated:
+        if precedents is None or precedents.calculated or precedents.criteria:
             return False
         return not any(map(self.reaches, precedents.swept(enclosing(copies))))
 
@@ -105,6 +105,9 @@ class Dependents:
             else:
                 yield cell
 
+    def _has_formula(self, area: Area) -> bool:
+        return not self._sheets[area.sheet].formulas.keys().isdisjoint(area.cells())
+
     def _of_formula(self, formula: Formula, cell: Cell) -> Iterator[Node | None]:
         evaluator, known, sheets = self._evaluator, self._known, self._sheets
         if formula.table_inputs:
@@ -122,3 +125,7 @@ class Dependents:
             if precedents.calculated:
                 areas = evaluator.known_ranges(precedents.calculated, cell)
                 yield from (None,) if areas is None else areas
+            if precedents.criteria:
+                areas = evaluator.known_ranges(precedents.criteria, cell)
+                if areas is None or any(map(self._has_formula, areas)):
+                    yield None

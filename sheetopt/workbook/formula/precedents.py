@@ -1,11 +1,14 @@
 """The cells and ranges that the copies of a formula refer to."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, ROW_STEP, SHEET_STEP, Area, Cell
 from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.formula import references, syntax
 from sheetopt.workbook.formula.context import Code
+
+DATABASE = re.compile("D(?:SUM|AVERAGE|COUNTA?|GET|MAX|MIN|PRODUCT|STDEVP?|VARP?)")
 
 
 class Precedents:
@@ -15,10 +18,16 @@ class Precedents:
         self,
         book: Workbook,
         home: int,
+        tree: syntax.Node,
         nodes: Iterable[syntax.Node],
         compile_: Callable[[syntax.Node], Code],
     ) -> None:
         self.calculated: list[Code] = []  # such as OFFSET, or a table's row
+        self.criteria = [  # in which a formula is tried on each row of a list, and so reads more
+            compile_(x.arguments[-1])
+            for x in syntax.walk(tree)
+            if isinstance(x, syntax.Call) and x.arguments and DATABASE.fullmatch(x.function)
+        ]
         self.plain: list[tuple[int, syntax.Reference]] = []
         for node in nodes:
             if isinstance(node, syntax.Reference):

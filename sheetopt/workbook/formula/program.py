@@ -62,7 +62,9 @@ class Program:
                 sheet = formula.origin // SHEET_STEP
                 nodes = dict.fromkeys(self._references(pattern.tree, sheet, sheet, set()))
                 compile_ = partial(self.compilers[sheet].raw, array=True)
-                self._precedents[pattern] = Precedents(self.book, sheet, nodes, compile_)
+                self._precedents[pattern] = Precedents(
+                    self.book, sheet, pattern.tree, nodes, compile_
+                )
         except (Unsupported, RecursionError):
             return None
         return self._precedents[pattern]

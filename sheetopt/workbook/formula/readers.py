@@ -15,6 +15,7 @@ from sheetopt.workbook.formula.arrays import Array
 from sheetopt.workbook.formula.copies import Pattern
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import Unsupported
+from sheetopt.workbook.formula.precedents import DATABASE
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.formula.scalars import Scalar
 from sheetopt.workbook.formula.syntax import Edge, Reference
@@ -22,9 +23,7 @@ from sheetopt.workbook.formula.syntax import Edge, Reference
 _MANY_COPIES = 32  # from which their references are worked out all at once
 _MOST_ROUNDS = 200  # of one range after another, each of which looks at every range
 # One names a single cell of its table. The others try a criterion's formula on each row of a list.
-_READS_MORE = re.compile(
-    r"\b(?:GETPIVOTDATA|D(?:SUM|AVERAGE|COUNTA?|GET|MAX|MIN|PRODUCT|STDEVP?|VARP?))\(", re.I
-)
+_READS_MORE = re.compile(rf"\b(?:GETPIVOTDATA|{DATABASE.pattern})\(", re.I)
 
 
 class Reach(NamedTuple):

@@ -89,3 +89,11 @@ def test_a_block_of_copies_is_ruled_out_only_if_none_depends(changed):
     }[changed[0]]
     dependents = Dependents(Evaluator(Program(book), {}), [cell(book, changed)])
     assert dependents.among(formulas) == {cell(book, address) for address in expected}
+
+
+@pytest.mark.parametrize(("criterion", "depends"), [("=E2>0", True), (">1", False)])
+def test_a_database_function_reads_each_row_that_its_criterion_is_tried_on(criterion, depends):
+    cells = column("A", ["Kg", 1, 2, 3]) | column("E", [1, 1, 1], first=2)
+    book = workbook(cells | column("G", ["Test", criterion]) | {"H1": "=DSUM(A1:A4,1,G1:G2)"})
+    dependents = Dependents(Evaluator(Program(book), {}), [cell(book, "E4")])
+    assert (cell(book, "H1") in dependents) is depends

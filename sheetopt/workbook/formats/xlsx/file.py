@@ -247,7 +247,7 @@ class XlsxFile:
     def _read_grid(self, number: int) -> Grid:
         part = self._sheet_parts[number]
         try:
-            xml = split_sheet(self._unpacked.pop(number, None) or self._package.text(part))
+            xml = split_sheet(self._unpacked.pop(number, "") or self._package.text(part))
             self._check_cells(xml.rows)
             frame = self._package.parse(xml.head + xml.tail, part)
             self._sheet_xml[number], grid = self._read_cells(number, xml)
