@@ -219,12 +219,20 @@ def _mask(relation: str, array: Array, key: Scalar) -> Array | None:
     if isinstance(key, float) and not isinstance(array, Sparse):
         flags = operators.RELATIONS[relation](array.derived(_magnitudes), significant(key))
         return Mask(array.rows, array.columns, np.asarray(flags), True)
+    if relation == "=" and type(key) in _PLAIN and not isinstance(array, Sparse):
+        return array.derived(_equal_to_nothing, key, type(key))
     return None
 
 
 def _equal_to(array: Array, key: Hashable) -> Sparse:
     """Kept for each key, which in all takes no more room than the array."""
     found = array.derived(positions_by, exact_key).get(key, ())
+    return Sparse(array.rows, array.columns, False, dict.fromkeys(found, True))
+
+
+def _equal_to_nothing(array: Array, key: Scalar, _kind: type) -> Sparse:
+    """The spare rows of a report, whose keys are blank, all ask for this."""
+    found = [at for at, value in enumerate(array.values) if operators.compare("=", value, key)]
     return Sparse(array.rows, array.columns, False, dict.fromkeys(found, True))
 
 

@@ -21,6 +21,7 @@ from sheetopt.workbook.formula.scalars import Scalar, caught, to_number
 from sheetopt.workbook.values import Error
 
 _MARKS = {error: mark for mark, error in enumerate(MARKED)}
+_NUMERIC = frozenset({float, bool, type(None)})
 _ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 
 
@@ -107,13 +108,15 @@ def _vector(array: Array) -> Vector | bool:
     if not isinstance(array, Sparse) and array.kinds <= {float, bool}:
         return Vector(np.array(array.values, np.float64).reshape(array.shape), marks)
     positions, values = array.nonzero()
-    if sum(isinstance(value, Expression) for value in values) > array.size / 2:
+    others = [(at, x) for at, x in zip(positions, values, strict=True) if type(x) not in _NUMERIC]
+    if sum(isinstance(x, Expression) for _, x in others) > array.size / 2:
         return False
     vector = Vector(np.zeros(array.shape), marks)
+    numbers = [x or 0.0 if type(x) in _NUMERIC else 0.0 for x in values]
+    vector.numbers.put(np.asarray(positions, np.intp), np.array(numbers, np.float64))
     try:
-        for at, x in zip(positions, values, strict=True):
-            if x is not None:
-                _put(vector, at, caught(to_number, x) if isinstance(x, str | bool) else x)
+        for at, x in others:
+            _put(vector, at, caught(to_number, x) if isinstance(x, str) else x)
     except Unsupported:
         return False
     return vector

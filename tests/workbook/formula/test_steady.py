@@ -4,7 +4,6 @@ from random import Random
 
 import pytest
 
-from sheetopt.messages import SheetoptError
 from sheetopt.model.expression import Variable
 from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
@@ -13,6 +12,7 @@ from sheetopt.workbook.formula.recalculate import recalculate
 from sheetopt.workbook.formula.steady import Steady
 from tests.workbook.formula.random_formulas import ROWS, data_cells, expand
 from tests.workbook.formula.sheets import area_of, column, workbook
+from tests.workbook.formula.test_incremental import value
 
 
 def cell(book, address):
@@ -24,13 +24,6 @@ def read(book, variables, fixed=None):
     reading = Evaluator(Program(book), (fixed or {}) | symbols)
     reading.calculate(list(book.sheets[0].formulas))
     return reading.program, Steady(reading)
-
-
-def value(evaluator, cell):
-    try:
-        return evaluator.value(cell)
-    except SheetoptError:
-        return "refused"
 
 
 @pytest.mark.parametrize("seed", range(5))

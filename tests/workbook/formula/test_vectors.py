@@ -20,6 +20,8 @@ OPERANDS = {
     "Data!$I$2:$P$2": "Data!I$2",
     "(Data!$B$1:$B$30=1)": "(Data!$B1=1)",
     "(Data!$I$1:$P$30>0)": "(Data!I1>0)",
+    "(Data!$C$1:$C$30=Data!$Z$1)": "(Data!$C1=Data!$Z$1)",
+    '(Data!$D$1:$D$30="")': '(Data!$D1="")',
     "2": "2",
     "0": "0",
 }

@@ -40,6 +40,8 @@ NO_ADDITIONS = Additions()
 _CALCULATION = re.compile(r"<(?:[\w.-]+:)?calcPr\b[^>]*?(?=\s*/?>)")
 _CHAIN_ENTRY = re.compile(r"<[^<>]*calcChain[^<>]*?(?:/>|(?<!/)>\s*</[^<>]*>)")
 _TEMPLATE = re.compile(r"\.template\.(?=(?:macroEnabled\.)?main\+xml)")
+# A workbook that has been copied between for years may have 50,000 of these.
+_NAMED_STYLES = re.compile(r"<(cellStyleXfs|cellStyles|dxfs)\b[^>/]*>.*</\1>", re.DOTALL)
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _FULL_CALCULATION = re.compile(r"""\sfullCalcOnLoad\s*=\s*["'][^"']*["']""")
 # The schema puts calcPr straight after the last of these.
@@ -222,8 +224,10 @@ class XlsxFile:
     @cached_property
     def _format_codes(self) -> dict[int, str]:
         """Of the styles that have one."""
+        parts = self._package.parts_of(self._main_part, "styles")
         try:
-            codes = format_codes(self.part("styles"))
+            text = _NAMED_STYLES.sub("", self._package.text(parts[0])) if parts else None
+            codes = format_codes(self._package.parse(text, parts[0]) if text else None)
         except SheetoptError:  # a model can be solved without them
             return {}
         return {style: code for style, code in enumerate(codes) if code != "General"}
