@@ -94,7 +94,7 @@ def _spelt(base: int, number: float, *places: int) -> str:
 def _conversions(name: str, base: int) -> None:
     function(f"{name}2DEC", "t", toolpak=True)(lambda text: _signed(base, text))
     function(f"DEC2{name}", "n|i", toolpak=True)(lambda *given: _spelt(base, *given))
-    for other in _BASES.keys() - {name}:
+    for other in sorted(_BASES.keys() - {name}):
         function(f"{other}2{name}", "t|i", toolpak=True)(
             lambda text, *places, source=_BASES[other]: _spelt(base, _signed(source, text), *places)
         )
