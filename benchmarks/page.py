@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 from playwright.sync_api import expect, sync_playwright
-from process import BenchmarkError, run_python
+from process import BenchmarkError, median_run, run_python
 
 from sheetopt.ui.examples import example_paths
 
@@ -31,7 +31,7 @@ WORKBOOKS = {
 }
 HEADINGS = ["Workbook", "Command", "First answer", "New right side", "New coefficient"]
 HEADINGS += ["Scroll step", "Jump"]
-STEPS, JUMPS = 50, 7
+STEPS, JUMPS, RUNS = 50, 7, 3
 SCROLL = """async steps => {
     for (let step = 0; step < steps; step++) {
         document.getElementById("grid").scrollTop += 72;
@@ -99,14 +99,18 @@ def solve_again(user, old, address, value):
 def measure(page, server, path, changes):
     user, places = User(page), random.Random(0)
     wait_until_idle(server)
-    command = run_python("-m", "sheetopt", "solve", path, "--quiet").seconds
+    runs = [run_python("-m", "sheetopt", "solve", path, "--quiet") for _ in range(RUNS)]
+    command = median_run(runs).seconds
     began = time.perf_counter()
     user.choose(path)
     shown = solve(user, "")
     seconds = [time.perf_counter() - began]
     for address, value in changes:
-        shown, taken = solve_again(user, shown, address, value)
-        seconds.append(taken)
+        times = []
+        for run in range(RUNS):
+            shown, taken = solve_again(user, shown, address, round(value * (1 + run / 4), 6))
+            times.append(taken)
+        seconds.append(statistics.median(times))
     if "Optimal" not in user.answer.inner_text():
         raise BenchmarkError(f"The page did not solve {path.name}.")
     wait_until_idle(server)

@@ -6,7 +6,7 @@ distinct. `Labels.of_range` names a whole range, as in a list of a model's const
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
@@ -132,20 +132,33 @@ class Labels:
 
     def names(self, cells: list[Cell], labels: list[str]) -> list[str]:
         """No two alike: a label that is empty, shared or only a number gains its cell's address."""
+        vague = self._vague(labels)
+        if not vague:
+            return labels
+        names = self.addresses(cells, with_sheet=not _on_one_sheet(cells))
+        if any(labels):
+            names = [
+                label if label not in vague else _placed(label, place)
+                for label, place in zip(labels, names, strict=True)
+            ]
+        return names if len(set(names)) == len(names) else _numbered(names)
+
+    def namer(self, cells: list[Cell], labels: list[str]) -> Callable[[int], str]:
+        """The name in each place, for a few of many cells that all differ."""
+        vague, with_sheet = self._vague(labels), not _on_one_sheet(cells)
+
+        def name(at: int) -> str:
+            [place] = self.addresses([cells[at]], with_sheet)
+            return _placed(labels[at], place) if labels[at] in vague else labels[at]
+
+        return name
+
+    def _vague(self, labels: list[str]) -> set[str]:
         uses = Counter(labels)
         vague = {label for label, count in uses.items() if count > 1 or not label}
         if not self._given_columns:  # those are kept to the letter
             vague.update(label for label in uses if label < "A" and _is_number(label))
-        if not vague:
-            return labels
-        is_one_sheet = min(cells) // SHEET_STEP == max(cells) // SHEET_STEP
-        names = self.addresses(cells, with_sheet=not is_one_sheet)
-        if any(uses):
-            names = [
-                label if label not in vague else f"{label} ({place})" if label else place
-                for label, place in zip(labels, names, strict=True)
-            ]
-        return names if len(set(names)) == len(names) else _numbered(names)
+        return vague
 
     def addresses(self, cells: list[Cell], with_sheet: bool = True) -> list[str]:
         """The same as the workbook gives, but quicker for many."""
@@ -221,6 +234,14 @@ class Labels:
                         label = tidy_label(re.sub("_", " ", name))
                         found.setdefault(Area.parse(sheet, place[3]), label)
         return found
+
+
+def _on_one_sheet(cells: list[Cell]) -> bool:
+    return min(cells) // SHEET_STEP == max(cells) // SHEET_STEP
+
+
+def _placed(label: str, place: str) -> str:
+    return f"{label} ({place})" if label else place
 
 
 def _is_number(label: str) -> bool:

@@ -14,7 +14,7 @@ def check_variables(program: Program, declaration: Declaration, overwrite_formul
     check_tables(book, variables, "variable")
     with_formulas: list[Cell] = []
     with_text: list[Cell] = []
-    for sheet in sorted({cell // SHEET_STEP for cell in variables}):
+    for sheet in sorted(set(map(SHEET_STEP.__rfloordiv__, declaration.variables))):
         grid = book.sheets[sheet].grid
         with_formulas += sorted(variables & grid.formulas.keys())
         if str in map(type, map(grid.constants.get, declaration.variables)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import chain
 
 from sheetopt.messages import Remedy, SheetoptError, clipped, did_you_mean, sentence
 from sheetopt.workbook.address import Area, Cell, cell_at
@@ -109,7 +110,8 @@ class Places:
     def cells(self, node: syntax.Node, title: str) -> list[Cell]:
         """Each cell once, in the order given. A merged area counts as its first cell."""
         areas = self.areas(node, title)
-        cells = list(dict.fromkeys(cells_of(areas, title)))
+        cells = cells_of(areas, title)
+        cells = list(dict.fromkeys(cells)) if len(areas) > 1 else cells
         hidden = hidden_by_merges(self.book, areas)
         if not hidden:
             return cells
@@ -147,7 +149,7 @@ def cells_of(areas: Sequence[Area], title: str) -> list[Cell]:
             sentence(title) + f" covers more than {MAX_CELLS:,} cells, which is sheetopt's limit. "
             "Select only the cells that are in use."
         )
-    return [cell for area in areas for cell in area.cells()]
+    return list(chain.from_iterable(area.cells() for area in areas))
 
 
 def hidden_by_merges(book: Workbook, areas: Sequence[Area]) -> dict[Cell, Area]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import chain
 
 from sheetopt.messages import Remedy, SheetoptError, listing
 from sheetopt.sheet_model.declaration import Declaration, Each, GoalCell, Requirement, Rule
@@ -21,7 +22,7 @@ def resolve(places: Places, spec: ModelSpec) -> Declaration:
     model = Declaration(
         places.sheet,
         spec.source,
-        list(dict.fromkeys(cell for part in spec.variables for cell in cells_in(places, part))),
+        list(dict.fromkeys(chain.from_iterable(cells_in(places, x) for x in spec.variables))),
         maximize=any(goal.maximize for goal in spec.objectives),
         lower=dict(spec.lower),
         upper=dict(spec.upper),

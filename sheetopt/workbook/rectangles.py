@@ -8,31 +8,41 @@ from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, locate
 from sheetopt.workbook.book import Workbook
 
 _Way = Callable[[Cell], int]
+_Lines = dict[int, list[Cell]]  # the cells of each row, or each column, in order
 _ROW, _COLUMN = ROW_STEP.__rfloordiv__, ROW_STEP.__rmod__  # rows count on from sheet to sheet
 
 
 class CellSet:
     def __init__(self, cells: Iterable[Cell] = ()) -> None:
-        self._cells = set(cells)
-        self._indexes: dict[_Way, dict[int, dict[int, list[Cell]]]] = {}  # each is made on use
+        self._given = sorted(cells)
+        self._sheets: dict[int, tuple[set[Cell], dict[_Way, _Lines]]] = {}
 
-    def _lines(self, way: _Way, sheet: int) -> dict[int, list[Cell]]:
-        """The cells of each row, or each column, in order."""
-        if way not in self._indexes:
-            index = self._indexes[way] = defaultdict(lambda: defaultdict(list))
-            for cell in sorted(self._cells):
-                index[cell // SHEET_STEP][way(cell)].append(cell)
-        return self._indexes[way][sheet]
+    def _on(self, sheet: int) -> tuple[set[Cell], dict[_Way, _Lines]]:
+        """Its cells, and the indexes of them that have been needed."""
+        if sheet not in self._sheets:
+            start, end = (bisect_left(self._given, n * SHEET_STEP) for n in (sheet, sheet + 1))
+            self._sheets[sheet] = set(self._given[start:end]), {}
+        return self._sheets[sheet]
+
+    def _lines(self, way: _Way, sheet: int) -> _Lines:
+        cells, indexes = self._on(sheet)
+        if way not in indexes:
+            lines = indexes[way] = defaultdict(list)
+            for cell in sorted(cells):
+                lines[way(cell)].append(cell)
+        return indexes[way]
 
     def add(self, cell: Cell) -> None:
-        self._cells.add(cell)
-        for way, index in self._indexes.items():
-            insort(index[cell // SHEET_STEP][way(cell)], cell)
+        cells, indexes = self._on(cell // SHEET_STEP)
+        cells.add(cell)
+        for way, lines in indexes.items():
+            insort(lines[way(cell)], cell)
 
     def remove(self, cell: Cell) -> None:
-        self._cells.remove(cell)
-        for way, index in self._indexes.items():
-            line = index[cell // SHEET_STEP][way(cell)]
+        cells, indexes = self._on(cell // SHEET_STEP)
+        cells.remove(cell)
+        for way, lines in indexes.items():
+            line = lines[way(cell)]
             del line[bisect_left(line, cell)]
 
     def within(self, area: Area) -> Iterator[Cell]:

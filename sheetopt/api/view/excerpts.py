@@ -74,14 +74,11 @@ class Unlisted(Excerpt):
     def original_objective(self) -> float | None:
         return self._case.original_objective()
 
-    @cached_property
-    def _names(self) -> list[str]:
-        return self._case.variable_names()
-
     def variable(self, at: int) -> Variable:
         cell = self.cells[at]
         self.result.formats |= formats_of(self.book, [cell], variables=[cell])
-        return Variable(self.book.address(cell), self._names[at], float(self._values[at]))
+        name = self._case.variable_name(at)
+        return Variable(self.book.address(cell), name, float(self._values[at]))
 
     def constraint(self, row: int) -> Constraint:
         add_places(self.result, self._case, row)

@@ -70,6 +70,10 @@ class Case:
     def variable_names(self) -> list[str]:
         return self.labels.names(self.declaration.variables, self._variable_labels)
 
+    @cached_property
+    def variable_name(self) -> Callable[[int], str]:
+        return self.labels.namer(self.declaration.variables, self._variable_labels)
+
     def constraint_names(self) -> list[str]:
         """Those with the same label are told apart by their direction, or else by address."""
         labels, sides = list(self._constraint_labels), self.translation.sides

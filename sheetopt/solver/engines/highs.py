@@ -96,7 +96,7 @@ class Highs(Engine):
         ways += [way(" by interior point", True, solver="ipm", **TIGHT)]
         ways += [way(", unscaled and with no presolve,", False, presolve="off")]
         if warm := control.settings.memory:  # which can lead astray, so the usual ways still follow
-            run = partial(self.solve, warm=warm)
+            run = partial(self._solve_first, warm=warm)
             ways.insert(0, way(" from any earlier basis")._replace(solve=run))
         return ways
 

@@ -100,7 +100,7 @@ def _priced_for(result: Result) -> str:
 
 
 def _model_of(excerpt: Excerpt) -> object:
-    return excerpt.result.objective_cell, excerpt.result.sense, np.array(excerpt.cells).tobytes()
+    return excerpt.result.objective_cell, excerpt.result.sense, hash(tuple(excerpt.cells))
 
 
 def _differ(old: Any, new: Any) -> Any:

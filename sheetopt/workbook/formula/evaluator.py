@@ -36,6 +36,7 @@ T = TypeVar("T")
 _MAX_DEPTH = 16
 _BETWEEN_CHECKPOINTS = 16  # formulas
 _AT_ONCE = 256  # formulas, as work starts again for each loop that it meets
+_LARGE = 10_000  # cells
 _MAX_DATA_TABLE_WORK = 20_000_000
 
 
@@ -101,9 +102,9 @@ class Evaluator(CellStore):
         return failed
 
     def handed_on(self, cells: list[Cell], is_wanted: Callable[[Area], bool]) -> Results:
-        """Of these calculated cells, and the wanted ranges that have been indexed."""
+        """Of these calculated cells, and the wanted ranges that are large or indexed."""
         values = dict(zip(cells, map(self.values.__getitem__, cells), strict=True))
-        arrays = [(area, array) for area, array in self._arrays.items() if array.is_indexed]
+        arrays = [(area, x) for area, x in self._arrays.items() if x.is_indexed or x.size >= _LARGE]
         return Results(
             values,
             {cell: array for cell, array in self._spills.items() if cell in values},
