@@ -106,7 +106,7 @@ def store_model(
     for number, (left, relation, right) in enumerate(rules, 1):
         settings[f"lhs{number}"] = _absolute(left)
         settings[f"rel{number}"] = RELATIONS[relation]
-        settings[f"rhs{number}"] = _absolute(right) if right[0].isupper() else right
+        settings[f"rhs{number}"] = _absolute(right) if right.lstrip("$")[0].isupper() else right
     for key, value in settings.items():
         book.define_name(f"Model!solver_{key}", f"={value}")
         # XlsxWriter can write a hidden name but has no option to ask for one.

@@ -287,4 +287,6 @@ def positions_of(array: Array, kinds: Iterable[type]) -> list[int]:
     wanted = array.kinds.intersection(kinds)
     if not wanted:
         return []
+    if isinstance(array, Sparse) and type(array.fill) not in wanted:
+        return [at for at, value in array.items.items() if type(value) in wanted]
     return [at for at, value in zip(*array.filled(), strict=True) if type(value) in wanted]

@@ -6,6 +6,7 @@ import pytest
 
 from sheetopt.model.expression import Variable
 from sheetopt.workbook.address import column_letters
+from sheetopt.workbook.formula.arrays import Sparse
 from tests.workbook.formula.algebra import Polynomial, symbolic
 from tests.workbook.formula.sheets import DIV0, NA, calculate, column, same, value_of, workbook
 
@@ -72,3 +73,11 @@ def test_unique_in_whole_columns_has_one_blank():
     cells = column("A", [4, 4, 7, None, 9])
     assert value_of("=ROWS(UNIQUE(A:A))", cells) == 4
     assert value_of("=ROWS(UNIQUE(A1:A900000,FALSE,TRUE))", column("A", [4, 4, 7])) == 1
+
+
+def test_a_mask_on_variables_is_never_spread_over_the_whole_list(monkeypatch):
+    cells = column("A", [f"k{row % 100}" for row in range(1000)])
+    book = workbook(cells | {"Z1": '=SUMPRODUCT((A1:A1000="k7")*B1:B1000)'})
+    monkeypatch.setattr(Sparse, "values", property(lambda _: pytest.fail("It was spread.")))
+    found = symbolic(book, {f"B{row + 1}": Variable(row) for row in range(1000)}, "Z1")
+    assert Polynomial(found, 1000).at(range(1000)) == sum(range(7, 1000, 100))

@@ -1,6 +1,7 @@
 """Ranges that grow or shrink as a formula is copied, such as `B$1:B9`: each builds on another."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -129,5 +130,14 @@ def running(
     context: Context, arguments: Sequence[Any], add_up: AddUp, join: Join = operators.add
 ) -> Any:
     """`add_up(context, arguments)`, by `Growth.total` if they are one range that grows."""
+    if len(arguments) == 1 and type(area := arguments[0]) is Area:
+        # By far the commonest case is one more row, so it goes the shortest way.
+        sheet, top, left, bottom, right = area
+        totals = context.memo.get((add_up, DOWN.anchor(area)))
+        if totals and len(totals) == (length := bottom - top + 1):
+            with suppress(Failure):
+                extra = add_up(context, [tuple.__new__(Area, (sheet, bottom, left, bottom, right))])
+                totals[length] = joined(join, totals[length - 1], extra)
+                return unspoilt(totals[length])
     growth = len(arguments) == 1 and growth_of(context, arguments, add_up)
     return growth.total(context, arguments, add_up, join) if growth else add_up(context, arguments)
