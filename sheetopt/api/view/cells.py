@@ -1,7 +1,7 @@
 """The cells of a workbook as they now stand, a tile at a time."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from functools import cached_property
 from typing import Any, cast
 
@@ -10,6 +10,7 @@ from sheetopt.api.view.looks import CellLook
 from sheetopt.api.view.stored_looks import StoredLooks, layout_of
 from sheetopt.report.labels import Labels
 from sheetopt.report.numbers import GENERAL, NumberFormat, format_of
+from sheetopt.sheet_model.translate.spills import spills_in
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, Area, Cell, cell_at, locate
 from sheetopt.workbook.formula.dependents import Dependents
 from sheetopt.workbook.formula.evaluator import Evaluator
@@ -28,8 +29,15 @@ LIKE_A_FORMULA = re.compile(r"\s*[-+=@](?![<=>]*\s*$)")  # and not a label such 
 class Cells:
     def __init__(self, program: Program, stored: StoredLooks, answer: Mapping[Cell, float]) -> None:
         self.book, self._stored, self._answer = program.book, stored, answer
-        self.evaluator = recalculate(program, answer)
-        self._kept, self._outdated = 0, Dependents(self.evaluator, ())
+        self._program, self._kept = program, 0
+        self._outdated: Container[Cell] = ()
+        if spills_in(self.book):  # whose sizes, in the workbook itself, must follow at once
+            _ = self.evaluator
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """Made on use, so that a large answer is announced before any cell is drawn."""
+        return recalculate(self._program, self._answer)
 
     def layout(self, sheet: int) -> dict[str, Any]:
         layout = layout_of(self.book.sheets[sheet].grid, self._stored.xml(sheet))

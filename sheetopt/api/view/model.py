@@ -133,4 +133,7 @@ class ViewedModel(LoadedModel):
 
 
 def merged(answers: Iterable[Mapping[Cell, float]]) -> dict[Cell, float]:
-    return {cell: value for answer in answers for cell, value in answer.items()}
+    values: dict[Cell, float] = {}
+    for answer in answers:
+        values.update(answer)
+    return values

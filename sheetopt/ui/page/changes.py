@@ -131,7 +131,7 @@ class Scene(NamedTuple):
             return {}
         then, now = typings(solved.changes), typings(self.changes)
         since = entered(now[len(then) :] if now[: len(then)] == then else now).keys()
-        return {sheet: own for sheet, own in solved.answers.items() if since.isdisjoint(own)}
+        return {sheet: own for sheet, own in solved.answers.items() if since.isdisjoint(own.keys())}
 
 
 class Replica(Generic[Model]):
