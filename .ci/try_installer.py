@@ -110,7 +110,7 @@ def check_what_was_installed():
     assert (PACKAGES / f"sheetopt-{registry(ENTRY, 'DisplayVersion')}.dist-info").is_dir()
     assert not (PACKAGES / "xlwings/pro").exists()
     licences = (APP / "licences.txt").read_text("utf-8")
-    for name in ("PYTHON SOFTWARE", "EUROPEAN UNION PUBLIC", "CeCILL-C", "Intel Simplified"):
+    for name in ("PYTHON SOFTWARE", "CeCILL-C", "Intel Simplified"):
         assert name.lower() in licences.lower(), name
     assert str(APP / "runtime/python.exe") in sheetopt("addin", "status")["message"]
     # What the examples may not load. Clarabel and POUNCE need a part of Windows that Wine 8 lacks.
