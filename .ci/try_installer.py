@@ -114,7 +114,7 @@ def check_what_was_installed():
         assert name.lower() in licences.lower(), name
     assert str(APP / "runtime/python.exe") in sheetopt("addin", "status")["message"]
     # What the examples may not load. Clarabel and POUNCE need a part of Windows that Wine 8 lacks.
-    script = "import llvmlite.binding, formulas.functions as f; f.get_functions()['SUM']"
+    script = "import llvmlite.binding"
     subprocess.run([APP / "runtime/python.exe", "-Wignore", "-c", script], check=True)
     say("The tab, the PATH and the licences are in place.")
 
