@@ -1,7 +1,7 @@
 """The cells of a workbook as they now stand, a tile at a time."""
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, cast
 
@@ -30,7 +30,7 @@ class Cells:
     def __init__(self, program: Program, stored: StoredLooks, answer: Mapping[Cell, float]) -> None:
         self.book, self._stored, self._answer = program.book, stored, answer
         self._program, self._kept = program, 0
-        self._outdated: Container[Cell] = ()
+        self._outdated: Dependents | tuple[()] = ()
         if spills_in(self.book):  # whose sizes, in the workbook itself, must follow at once
             _ = self.evaluator
 
