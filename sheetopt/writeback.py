@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from sheetopt.messages import listing
 from sheetopt.sheet_model.translate.notes import same_value
@@ -13,6 +14,7 @@ from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.values import Constant
 
 _UNCHANGED = 1e-15
+_edit = partial(tuple.__new__, Edit)  # twice as fast as `Edit(...)`
 
 
 @dataclass
@@ -37,7 +39,7 @@ def changes_for(
     for cell, value in answer.items():
         old = book.constant(cell)
         if type(old) is not float or old != value or cell in typed:
-            changes.edits.append(Edit(cell, value, is_result=False))
+            changes.edits.append(_edit((cell, value, False, None)))
     grids = [sheet.grid for sheet in book.sheets if sheet.formulas]
     stale = _recalculate(evaluator, {*answer, *typed}, grids)
     for grid in grids:
@@ -112,7 +114,7 @@ def _new_results(
         is_same = value == stored and type(value) is type(stored)
         is_new = not (is_same or (stored and same_value(value, stored, _UNCHANGED)))
         if (is_new or cell in unshared) and cell not in skipped:
-            yield tuple.__new__(Edit, (cell, value, True, None))  # twice as fast as `Edit(...)`
+            yield _edit((cell, value, True, None))
 
 
 def _orphaned_copies(program: Program, answer: Mapping[Cell, object]) -> dict[Cell, str]:

@@ -118,6 +118,9 @@ class Flattener:
                 for term, weight in zip(node.terms, node.weights):  # noqa: B905 (speed)
                     if type(term) is Variable and term.column not in terms:
                         terms[term.column] = weight * factor
+                    elif known := forms.get(term):
+                        constant += known[1] * (weight := weight * factor)
+                        _add_terms(terms, known[0], weight)
                     else:
                         pending.append((term, weight * factor))
         if 0.0 in terms.values():

@@ -2,9 +2,8 @@
 
 import re
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress, pairwise, repeat
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, compress, pairwise, repeat
 from typing import Any, NamedTuple
 
 from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell
@@ -12,6 +11,7 @@ from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.number_formats import formatted, is_date
 
 LEFT, UP = 1, ROW_STEP  # what to take from a cell to get the next one that way
+_COLUMN = ROW_STEP.__rmod__
 _LONGEST = 44
 _SHORT = 12  # a heading that may be the end of one that takes two cells
 _NEAR, _MOST_TEXTS, _MOST_MERGED, _MOST_ALONE = 4, 6, 2000, 200
@@ -60,27 +60,20 @@ class Headings:
         self._grid = grid = book.sheets[sheet].grid
         self.model_cells: set[Cell] = set()  # part of their table even when blank, and no heading
         self.written = dict(_texts_in(grid.constants))
-        for found in (grid.results, values):
-            for cell, text in _texts_in(found):
-                if cell in grid.formulas and "FORMULATEXT" not in grid.formulas[cell].text:
-                    self.written[cell] = text
-        tidy = {
-            text: tidy_label(text)
-            for text in set(self.written.values())
-            if not _NOT_A_LABEL.fullmatch(text.strip())
-        }
-        self.texts = {cell: tidy[text] for cell, text in self.written.items() if text in tidy}
+        newer = dict(zip(grid.formulas, map(values.get, grid.formulas), strict=True))
+        for cell, text in chain(_texts_in(grid.results), _texts_in(newer)):
+            if cell in grid.formulas and "FORMULATEXT" not in grid.formulas[cell].text:
+                self.written[cell] = text
+        self.texts = _as_labels(self.written)
         self._merged: dict[Cell, Area] = {}
         for merge in grid.merges:
             if merge.first in self.texts and merge.size <= _MOST_MERGED:
                 self._merged |= dict.fromkeys(merge.cells(), merge)
                 self.texts |= dict.fromkeys(merge.cells(), self.texts[merge.first])
         self._in_order = sorted(self.texts)
-        self._by_column: dict[int, list[Cell]] = defaultdict(list)
-        for cell in self._in_order:
-            self._by_column[cell % ROW_STEP].append(cell)
-        counters = {text for text in tidy.values() if _COUNTER.fullmatch(text)}
-        self._counters = [cell for cell in self._in_order if self.texts[cell] in counters]
+        self._by_column = sorted(self._in_order, key=_COLUMN)
+        counters = set(filter(_COUNTER.fullmatch, set(self.texts.values())))
+        self._counters = sorted(_holding(self.texts, counters))
         self._long: dict[Area, list[str]] = {}
         self._runs: dict[tuple[Cell, int], int] = {}
 
@@ -283,13 +276,32 @@ class Headings:
 
     def _texts_before(self, cell: Cell, way: int) -> list[Cell]:
         """The nearest few in its row or column, nearest first."""
-        line = self._in_order if way == LEFT else self._by_column.get(cell % ROW_STEP, [])
-        at, edge = bisect_left(line, cell), cell - _room(cell, way) * way
-        return [text for text in reversed(line[max(at - _MOST_TEXTS, 0) : at]) if text >= edge]
+        line, low, high = self._in_order, 0, len(self._in_order)
+        if way == UP:
+            line, column = self._by_column, cell % ROW_STEP
+            low, high = (bisect_left(line, x, key=_COLUMN) for x in (column, column + 1))
+        at, edge = bisect_left(line, cell, low, high), cell - _room(cell, way) * way
+        return [text for text in reversed(line[max(at - _MOST_TEXTS, low) : at]) if text >= edge]
 
 
-def _texts_in(values: Mapping[Cell, Any]) -> list[tuple[Cell, str]]:
-    return list(compress(values.items(), map(isinstance, values.values(), repeat(str))))
+def _texts_in(values: Mapping[Cell, Any]) -> Iterator[tuple[Cell, str]]:
+    return compress(values.items(), map(isinstance, values.values(), repeat(str)))
+
+
+def _holding(texts: Mapping[Cell, str], wanted: set[str]) -> Iterable[Cell]:
+    return compress(texts, map(wanted.__contains__, texts.values())) if wanted else ()
+
+
+def _as_labels(written: dict[Cell, str]) -> dict[Cell, str]:
+    """Tidied, and without signs and the like. In a long list nearly all stay as they are."""
+    distinct, labels = set(written.values()), written.copy()
+    tidy = {x: tidy_label(x) for x in distinct if not _NOT_A_LABEL.fullmatch(x.strip())}
+    for cell in _holding(written, {text for text in distinct if tidy.get(text) != text}):
+        if written[cell] in tidy:
+            labels[cell] = tidy[written[cell]]
+        else:
+            del labels[cell]
+    return labels
 
 
 def _room(cell: Cell, way: int) -> int:

@@ -6,7 +6,7 @@ distinct. `Labels.of_range` names a whole range, as in a list of a model's const
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
@@ -20,10 +20,9 @@ from sheetopt.workbook.address import (
     Cell,
     column_letters,
     column_number,
-    locate,
 )
 from sheetopt.workbook.book import Workbook
-from sheetopt.workbook.rectangles import rectangles, runs
+from sheetopt.workbook.rectangles import enclosing, rectangles, runs
 
 # On a sheet with this name, the text in the named column is the whole label of each row.
 GIVEN_LABELS = "sheetopt_labels"
@@ -117,14 +116,15 @@ class Labels:
                 first, last = own[0], own[-1]
         return f"{first} ... {last}" if first and last and first != last else ""
 
-    def shared_by(self, cells: Sequence[Cell]) -> str:
+    def shared_by(self, cells: list[Cell]) -> str:
         """The heading of the one row or column, of a block already labelled, that has them all."""
-        for area, rows, columns in self._blocks[:_MOST_BLOCKS] if cells else ():
-            is_headed = any(rows) or any(columns)
-            if area.holds(cells[0]) and is_headed and all(map(area.holds, cells)):
-                _, tops, lefts = map(set, zip(*map(locate, cells), strict=True))
-                row = rows[min(tops) - area.top] * (len(tops) == 1)
-                return f"{row} {columns[min(lefts) - area.left] * (len(lefts) == 1)}".strip()
+        if not cells or not _on_one_sheet(cells):
+            return ""
+        span = enclosing(cells)
+        for area, rows, columns in self._blocks[:_MOST_BLOCKS]:
+            if area.overlap(span) == span and (any(rows) or any(columns)):
+                row = rows[span.top - area.top] * (span.rows == 1)
+                return f"{row} {columns[span.left - area.left] * (span.columns == 1)}".strip()
         return ""
 
     def note_after(self, cell: Cell) -> str:

@@ -88,6 +88,10 @@ class Area(NamedTuple):
         return self.right - self.left + 1
 
     @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top + 1, self.right - self.left + 1
+
+    @property
     def size(self) -> int:
         return (self.bottom - self.top + 1) * (self.right - self.left + 1)
 

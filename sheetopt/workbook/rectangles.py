@@ -3,6 +3,8 @@
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from itertools import compress, count
+from operator import ne
 
 from sheetopt.workbook.address import ROW_STEP, SHEET_STEP, Area, Cell, locate
 from sheetopt.workbook.book import Workbook
@@ -89,19 +91,21 @@ def rectangles(cells: Iterable[Cell]) -> list[Area]:
 
 def runs(cells: list[Cell]) -> list[Area]:
     """Rectangles whose cells, one after another, are these in this order."""
-    areas, at, count = [], 0, len(cells)
-    while at < count:
-        first, width, height = cells[at], 1, 1
-        while at + width < count and cells[at + width] == first + width:
-            width += 1
-        at += width
-        while width == 1 and at < count and cells[at] == first + height * ROW_STEP:
-            at, height = at + 1, height + 1
+    areas, at = [], 0
+    while at < len(cells):
+        first, width = cells[at], _run_length(cells, at, 1)
+        height = _run_length(cells, at, ROW_STEP) if width == 1 else 1
+        at += width * height
         while cells[at : at + width] == [*range(start := first + height * ROW_STEP, start + width)]:
             at, height = at + width, height + 1
         sheet, row, column = locate(first)
         areas.append(Area(sheet, row, column, row + height - 1, column + width - 1))
     return areas
+
+
+def _run_length(cells: list[Cell], at: int, step: int) -> int:
+    differs = map(ne, map(cells.__getitem__, range(at, len(cells))), count(cells[at], step))
+    return next(compress(count(), differs), len(cells) - at)
 
 
 def spell_cells(book: Workbook, cells: Iterable[Cell]) -> list[str]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import groupby
+from itertools import filterfalse, groupby
 from typing import NamedTuple, TypeGuard, cast
 
 from sheetopt.messages import listing
@@ -67,15 +67,13 @@ def _parts(evaluator: Evaluator) -> list[tuple[syntax.Node, list[Cell]]]:
         for pattern in evaluator.patterns
         if any(_is_subtotal(node) or any(searches_of(node)) for node in syntax.walk(pattern.tree))
     }
-    copies = defaultdict(list)
-    for cell in sorted(evaluator.calculated) if wanted else ():
-        formula = evaluator.book.formula(cell)
-        if not formula or cell in evaluator.kept or formula.table_inputs:
-            continue
-        pattern = evaluator.patterns.of(formula)
-        if pattern in wanted and (not formula.span or cell == formula.origin):
-            copies[pattern].append(cell)
-    return [(node, cells) for each, cells in copies.items() for node in syntax.walk(each.tree)]
+    cells = sorted(filterfalse(evaluator.kept.__contains__, evaluator.calculated)) if wanted else ()
+    return [
+        (node, copies)
+        for pattern, copies in evaluator.program.copies(cells).items()
+        if pattern and pattern in wanted
+        for node in syntax.walk(pattern.tree)
+    ]
 
 
 def _values(evaluator: Evaluator, node: syntax.Node, cells: list[Cell], raw: bool) -> list[Value]:

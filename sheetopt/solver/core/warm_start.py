@@ -10,7 +10,7 @@ import numpy as np
 from sheetopt.model.model import Floats, Model, Origin
 from sheetopt.solver.core.problem import Problem
 
-_DEVEX = 1
+DEVEX = "simplex_dual_edge_weight_strategy", 1  # the option of HiGHS, and its value
 
 
 class WarmStart:
@@ -34,7 +34,7 @@ class WarmStart:
         if self._basis is not None and self._shape == _shape(problem):
             highs.setBasis(self._basis)
             # Exact edge weights for a given basis take a solve for each row.
-            highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+            highs.setOptionValue(*DEVEX)
 
     def after(self, highs: Any, problem: Problem) -> None:
         basis = highs.getBasis()

@@ -13,6 +13,7 @@ from sheetopt.model.model import Floats, Model
 from sheetopt.solver.core.control import SolveControl
 from sheetopt.solver.core.options import EngineOption
 from sheetopt.solver.core.problem import Outcome, Problem
+from sheetopt.solver.core.warm_start import DEVEX
 from sheetopt.solver.engines import active_set
 from sheetopt.solver.engines.engine import Attempt, Engine, Objection
 
@@ -35,7 +36,6 @@ _ALWAYS: Mapping[str, EngineOption] = {
 # Its quadratic method frees one variable a step, and each step costs their number squared.
 _MANY_CURVED_COLUMNS = 1000
 _LARGE, _MANY_RUNNING_TOTALS, _FEW_SUBSTITUTIONS = 20_000, 5_000, 1_000  # columns
-_DEVEX = 1
 _LONGEST = 1e9  # seconds; with no limit at all, presolve would never look at the clock
 
 _Status = highspy.HighsModelStatus
@@ -132,7 +132,7 @@ def _for_size(problem: Problem, model: Model) -> dict[str, Any]:
         options["presolve"] = "off"
     # On running totals Devex takes no more steps than steepest edge. On networks it does.
     if len(model.definitions) >= _MANY_RUNNING_TOTALS:
-        options["simplex_dual_edge_weight_strategy"] = _DEVEX
+        options.update([DEVEX])
     return options
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from sheetopt.model.model import Flags, Floats, Indices, Matrix
 from sheetopt.solver.core.problem import Problem
+from sheetopt.solver.core.warm_start import DEVEX
 from sheetopt.solver.engines.highs import load
 from sheetopt.solver.presolve import scaling
 
 _Basis = highspy.HighsBasisStatus
-_DEVEX = 1
 _CHOOSE = 0
 
 
@@ -140,7 +140,7 @@ class Program:
     def start_from(self, at_lower: Flags, at_upper: Flags, basic: Flags) -> None:
         set_basis(self._highs, at_lower, at_upper, basic)
         # Exact edge weights for a given basis take a solve for each row.
-        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._highs.setOptionValue(*DEVEX)
 
     def objective(self) -> float:
         return float(self._highs.getObjectiveValue())

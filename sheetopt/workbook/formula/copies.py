@@ -13,6 +13,7 @@ from sheetopt.workbook.address import (
     locate,
 )
 from sheetopt.workbook.book import Formula
+from sheetopt.workbook.formula.faults import Unsupported
 from sheetopt.workbook.formula.parser import parse_tokens
 from sheetopt.workbook.formula.syntax import Node
 from sheetopt.workbook.formula.tokens import CORNER, Token, tokenize
@@ -55,6 +56,7 @@ class Patterns:
     def __init__(self) -> None:
         self._by_origin: dict[Cell, Pattern] = {}
         self._by_shape: dict[tuple[int, str, tuple[Slot, ...]], Pattern] = {}
+        self.at = self._by_origin.get  # of a formula that has been met, by its own cell
         self._steps = [-ROW_STEP, -1, ROW_STEP, 1]  # to the neighbours, the last to match first
 
     def __iter__(self) -> Iterator[Pattern]:
@@ -65,6 +67,8 @@ class Patterns:
         known, origin = self._by_origin, formula.origin
         if pattern := known.get(origin):
             return pattern
+        if formula.table_inputs:
+            raise Unsupported("is a data table")
         # Most formulas are copies of a neighbour, and checking that is far quicker than parsing.
         for step in self._steps:
             pattern = known.get(origin + step)

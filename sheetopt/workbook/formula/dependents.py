@@ -1,19 +1,17 @@
 """Which formulas depend on some given cells, found from their references without calculating."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import filterfalse
 
 from sheetopt.workbook.address import SHEET_STEP, Area, Cell
 from sheetopt.workbook.book import Formula
-from sheetopt.workbook.formula.copies import Pattern
 from sheetopt.workbook.formula.evaluator import Evaluator
-from sheetopt.workbook.formula.faults import Unsupported
 from sheetopt.workbook.rectangles import CellSet, enclosing
 
 Node = Cell | Area
 
 _BLOCK = 16  # copies of a formula, from which it pays to look at them together
+_MUCH = 8  # times a block, which is then much of its sheet
 
 
 class Dependents:
@@ -37,18 +35,14 @@ class Dependents:
 
     def among(self, cells: Iterable[Cell]) -> set[Cell]:
         """Of these formula cells. It is quickest if each comes after those that it needs."""
-        program, known, found = self._evaluator.program, self._known, set[Cell]()
-        copies: dict[Pattern | None, list[Cell]] = defaultdict(list)
-        for cell in cells:
-            formula = self._sheets[cell // SHEET_STEP].formulas[cell]
-            try:
-                copies[None if formula.span else program.patterns.of(formula)].append(cell)
-            except Unsupported:
-                copies[None].append(cell)
-        for pattern, block in copies.items():
+        known, found = self._known, set[Cell]()
+        for pattern, block in self._evaluator.program.copies(cells).items():
             if pattern and len(block) >= _BLOCK and self._rules_out(block):
                 known.update(dict.fromkeys(filterfalse(known.get, block), False))
                 found.update(filter(known.get, block))  # those that are themselves changed
+                sheet = block[0] // SHEET_STEP
+                if _MUCH * len(block) > len(self._sheets[sheet].formulas):
+                    self._candidates.pop(sheet, None)  # quicker than taking them out one by one
             else:
                 found.update(filter(self.__contains__, block))
         return found
@@ -56,7 +50,7 @@ class Dependents:
     def _rules_out(self, copies: list[Cell]) -> bool:
         formula = self._evaluator.book.formula(copies[0])
         assert formula
-        precedents = self._evaluator.program.precedents(formula)
+        precedents = self._evaluator.program.known_precedents(formula)
         if precedents is None or precedents.calculated or precedents.criteria:
             return False
         return not any(map(self.reaches, precedents.swept(enclosing(copies))))
@@ -97,7 +91,8 @@ class Dependents:
     def _in_range(self, area: Area) -> Iterator[Cell]:
         yield from self._changed.within(area)
         if area.sheet not in self._candidates:
-            self._candidates[area.sheet] = CellSet(self._sheets[area.sheet].formulas)
+            formulas, known = self._sheets[area.sheet].formulas, self._known.get
+            self._candidates[area.sheet] = CellSet(c for c in formulas if known(c) is not False)
         candidates = self._candidates[area.sheet]
         for cell in candidates.within(area):
             if self._known.get(cell) is False:
@@ -114,7 +109,7 @@ class Dependents:
             yield from evaluator.sources(formula, cell)
         elif formula.span and formula.origin != cell:
             yield formula.origin  # one search serves the whole array
-        elif (precedents := evaluator.program.precedents(formula)) is None:
+        elif (precedents := evaluator.program.known_precedents(formula)) is None:
             yield None
         else:
             cells = precedents.cells(cell)
@@ -127,5 +122,5 @@ class Dependents:
                 yield from (None,) if areas is None else areas
             if precedents.criteria:
                 areas = evaluator.known_ranges(precedents.criteria, cell)
-                if areas is None or any(map(self._has_formula, areas)):
+                if not areas or any(map(self._has_formula, areas)):
                     yield None

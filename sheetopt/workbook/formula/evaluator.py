@@ -313,7 +313,7 @@ class Evaluator(CellStore):
             yield from blocks.table_edges(span)
             return
         home = formula.origin if formula.span else cell
-        yield from self.ranges(self.program.sources(formula), home)
+        yield from self.ranges(self.program.precedents(formula).codes, home)
 
     def known_sources(self, formula: Formula, cell: Cell) -> list[Area] | None:
         """`sources` for a caller outside any formula. None if they cannot be known."""

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, ROW_STEP, SHEET_STEP, Area, Cell
 from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.formula import references, syntax
 from sheetopt.workbook.formula.context import Code
 
-DATABASE = re.compile("D(?:SUM|AVERAGE|COUNTA?|GET|MAX|MIN|PRODUCT|STDEVP?|VARP?)")
+_DATABASE = re.compile("D(?:SUM|AVERAGE|COUNTA?|GET|MAX|MIN|PRODUCT|STDEVP?|VARP?)")
 
 
 class Precedents:
@@ -18,16 +19,21 @@ class Precedents:
         self,
         book: Workbook,
         home: int,
-        tree: syntax.Node,
-        nodes: Iterable[syntax.Node],
+        trees: list[syntax.Node],
+        nodes: list[syntax.Node],
         compile_: Callable[[syntax.Node], Code],
     ) -> None:
-        self.calculated: list[Code] = []  # such as OFFSET, or a table's row
+        """`trees` are the formula and the names that it uses, and `nodes` their references."""
+        self._nodes, self._compile = nodes, compile_
+        calls = [x for tree in trees for x in syntax.walk(tree) if isinstance(x, syntax.Call)]
         self.criteria = [  # in which a formula is tried on each row of a list, and so reads more
             compile_(x.arguments[-1])
-            for x in syntax.walk(tree)
-            if isinstance(x, syntax.Call) and x.arguments and DATABASE.fullmatch(x.function)
+            for x in calls
+            if x.arguments and _DATABASE.fullmatch(x.function)
         ]
+        # GETPIVOTDATA names only one cell of its table.
+        self.reads_more = bool(self.criteria) or any(x.function == "GETPIVOTDATA" for x in calls)
+        self.calculated: list[Code] = []  # such as OFFSET, or a table's row
         self.plain: list[tuple[int, syntax.Reference]] = []
         for node in nodes:
             if isinstance(node, syntax.Reference):
@@ -36,6 +42,11 @@ class Precedents:
                 self.calculated.append(compile_(node))
         self._cells = [(s * SHEET_STEP, *x.top, *x.left) for s, x in self.plain if x.is_cell]
         self.ranges = [references.area_finder(x, s) for s, x in self.plain if not x.is_cell]
+
+    @cached_property
+    def codes(self) -> list[Code]:
+        """For every reference, in the formula's order."""
+        return list(map(self._compile, self._nodes))
 
     def cells(self, cell: Cell) -> list[Cell]:
         row, column = divmod(cell % SHEET_STEP, ROW_STEP)

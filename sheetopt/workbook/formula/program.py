@@ -1,10 +1,13 @@
 """A workbook's formulas in compiled form, shared by every evaluation of it."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from functools import partial
+from itertools import groupby
 
+from sheetopt.model.clock import checkpoint
 from sheetopt.workbook.address import SHEET_STEP, Cell
 from sheetopt.workbook.book import DefinedName, Formula, Workbook
 from sheetopt.workbook.formula import syntax
@@ -35,7 +38,6 @@ class Program:
         self.compilers = [Compiler(book, sheet) for sheet in range(len(book.sheets))]
         self.code_by_cell: dict[Cell, Code] = {}
         self._code: tuple[dict[Pattern, Code], ...] = ({}, {})  # ordinary, and array formulas
-        self._sources: dict[Pattern, list[Code]] = {}
         self._precedents: dict[Pattern, Precedents] = {}
 
     def code(self, formula: Formula, cell: Cell) -> Code:
@@ -47,34 +49,51 @@ class Program:
         self.code_by_cell[cell] = code
         return code
 
-    def sources(self, formula: Formula) -> list[Code]:
-        """Code for each reference that the formula may read, whichever branches it takes."""
-        pattern, sheet = self.patterns.of(formula), formula.origin // SHEET_STEP
-        if pattern not in self._sources:
-            self._sources[pattern] = self.references_in(pattern.tree, sheet)
-        return self._sources[pattern]
+    def copies(self, cells: Iterable[Cell]) -> dict[Pattern | None, list[Cell]]:
+        """These formula cells by pattern, in the order given.
 
-    def precedents(self, formula: Formula) -> Precedents | None:
-        """The same references, for following many at speed. None if they cannot be known."""
+        Under None are data tables, the rest of each array, and formulas that cannot be read.
+        """
+        found: dict[Pattern | None, list[Cell]] = defaultdict(list)
+        for pattern, run in groupby(cells, self.patterns.at):
+            if pattern:
+                found[pattern] += run
+            else:
+                for cell in run:
+                    found[self._pattern_in(cell)].append(cell)
+        return found
+
+    def _pattern_in(self, cell: Cell) -> Pattern | None:
+        checkpoint()
+        formula = self.book.sheets[cell // SHEET_STEP].formulas[cell]
         try:
-            pattern = self.patterns.of(formula)
-            if pattern not in self._precedents:
-                sheet = formula.origin // SHEET_STEP
-                nodes = dict.fromkeys(self._references(pattern.tree, sheet, sheet, set()))
-                compile_ = partial(self.compilers[sheet].raw, array=True)
-                self._precedents[pattern] = Precedents(
-                    self.book, sheet, pattern.tree, nodes, compile_
-                )
+            return None if formula.span and formula.origin != cell else self.patterns.of(formula)
         except (Unsupported, RecursionError):
             return None
+
+    def precedents(self, formula: Formula) -> Precedents:
+        """What the formula may read, whichever branches it takes. `Unsupported` if unknown."""
+        pattern = self.patterns.of(formula)
+        if pattern not in self._precedents:
+            sheet, names = formula.origin // SHEET_STEP, dict[DefinedName, syntax.Node]()
+            nodes = list(dict.fromkeys(self._references(pattern.tree, sheet, sheet, names)))
+            trees = [pattern.tree, *names.values()]
+            compile_ = partial(self.compilers[sheet].raw, array=True)
+            self._precedents[pattern] = Precedents(self.book, sheet, trees, nodes, compile_)
         return self._precedents[pattern]
 
+    def known_precedents(self, formula: Formula) -> Precedents | None:
+        try:
+            return self.precedents(formula)
+        except (Unsupported, RecursionError):
+            return None
+
     def references_in(self, tree: syntax.Node, sheet: int) -> list[Code]:
-        nodes = dict.fromkeys(self._references(tree, sheet, sheet, set()))
+        nodes = dict.fromkeys(self._references(tree, sheet, sheet, {}))
         return [self.compilers[sheet].raw(node, True) for node in nodes]
 
     def _references(
-        self, tree: syntax.Node, sheet: int, home: int | None, seen: set[DefinedName]
+        self, tree: syntax.Node, sheet: int, home: int | None, seen: dict[DefinedName, syntax.Node]
     ) -> Iterator[syntax.Node]:
         """Of a formula, or of the text of a name that belongs to `home`."""
         book, local, pending = self.book, syntax.local_names(tree), [tree]
@@ -85,8 +104,8 @@ class Program:
             else:
                 defined = name_called(book, node, home) or name_called(book, node, sheet)
             if defined and defined not in seen:
-                seen.add(defined)
-                yield from self._references(parse(defined.text), sheet, defined.sheet, seen)
+                seen[defined] = parse(defined.text)
+                yield from self._references(seen[defined], sheet, defined.sheet, seen)
             match node:
                 case syntax.Call(function, (syntax.Reference(),)) if function in _READS_NO_VALUES:
                     continue

@@ -1,6 +1,5 @@
 """From a changed cell forward to the formulas that read it, in time that follows their number."""
 
-import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -12,18 +11,14 @@ from sheetopt.model.clock import checkpoint
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, ROW_STEP, SHEET_STEP, Area, Cell
 from sheetopt.workbook.book import Formula
 from sheetopt.workbook.formula.arrays import Array
-from sheetopt.workbook.formula.copies import Pattern
 from sheetopt.workbook.formula.evaluator import Evaluator
 from sheetopt.workbook.formula.faults import Unsupported
-from sheetopt.workbook.formula.precedents import DATABASE
 from sheetopt.workbook.formula.program import Program
 from sheetopt.workbook.formula.scalars import Scalar
 from sheetopt.workbook.formula.syntax import Edge, Reference
 
 _MANY_COPIES = 32  # from which their references are worked out all at once
 _MOST_ROUNDS = 200  # of one range after another, each of which looks at every range
-# One names a single cell of its table. The others try a criterion's formula on each row of a list.
-_READS_MORE = re.compile(rf"\b(?:GETPIVOTDATA|{DATABASE.pattern})\(", re.I)
 
 
 class Reach(NamedTuple):
@@ -38,15 +33,10 @@ class Blind(Evaluator):
 
     def __init__(self, program: Program) -> None:
         super().__init__(program, {})
-        self._names_read_more = any(_READS_MORE.search(x.text) for x in self.book.names.values())
-
-    def may_read_more(self, formula: Formula) -> bool:
-        return bool(
-            formula.table_inputs or self._names_read_more or _READS_MORE.search(formula.text)
-        )
 
     def known_sources(self, formula: Formula, cell: Cell) -> list[Area] | None:
-        return None if self.may_read_more(formula) else super().known_sources(formula, cell)
+        known = self.program.known_precedents(formula)
+        return super().known_sources(formula, cell) if known and not known.reads_more else None
 
     def read(self, area: Area) -> Array:
         raise Unsupported("reads a range")  # even an empty one, which may be filled later
@@ -84,22 +74,14 @@ class Readers:
         return Reach(sure, (doubtful | moving) - sure)
 
     def _blocks(self, sheet: int) -> Iterator[Any]:
-        copies: dict[Pattern, list[Cell]] = defaultdict(list)
-        formulas, pattern_of = self.program.book.sheets[sheet].formulas, self.program.patterns.of
-        for cell, formula in formulas.items():
-            checkpoint()
-            if formula.table_inputs:
-                self._moving.add(cell)
-            elif not formula.span or cell == formula.origin:
-                try:
-                    copies[pattern_of(formula)].append(cell)
-                except (Unsupported, RecursionError):
-                    self._moving.add(cell)
-        rows: list[tuple[int, ...]] = []
-        for cells in copies.values():
-            first = formulas[cells[0]]
-            known = self.program.precedents(first) if len(cells) >= _MANY_COPIES else None
-            if known and not known.calculated and not self._blind.may_read_more(first):
+        formulas, rows = self.program.book.sheets[sheet].formulas, list[tuple[int, ...]]()
+        for pattern, cells in self.program.copies(formulas).items():
+            known = self.program.known_precedents(formulas[cells[0]])
+            if not pattern:
+                self._moving.update(cell for cell in cells if not _follows(formulas[cell], cell))
+            elif (
+                known and len(cells) >= _MANY_COPIES and not (known.calculated or known.reads_more)
+            ):
                 homes = np.array(cells, np.int64)
                 yield from (_block(homes, reference, place) for place, reference in known.plain)
             else:
@@ -151,6 +133,11 @@ class Readers:
             is_hit = np.searchsorted(rows, top[at]) < np.searchsorted(rows, bottom[at], "right")
             found += reader[at[is_hit]].tolist()
         return found
+
+
+def _follows(formula: Formula, cell: Cell) -> bool:
+    """Whether it is part of an array, whose first cell speaks for the rest."""
+    return bool(formula.span) and not formula.table_inputs and formula.origin != cell
 
 
 def _block(homes: Any, reference: Reference, sheet: int) -> Any:

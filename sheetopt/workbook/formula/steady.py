@@ -29,7 +29,7 @@ class Steady:
 
     def _premises_of(self, inputs: Mapping[Cell, Scalar]) -> object:
         book = self._reading.book
-        typed = {cell: book.grid_of(cell).constants.get(cell) for cell in book.retyped}
+        typed = {cell: book.constant(cell) for cell in book.retyped}
         others = {cell: inputs[cell] for cell in inputs.keys() - self._varying}
         given = {c: (type(x), x) for c, x in (typed | others).items() if c not in self._varying}
         return given, {cell for grid in book.loaded_grids() for cell in grid.unsaved}

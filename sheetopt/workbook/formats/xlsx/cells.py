@@ -88,8 +88,10 @@ class CellReader:
                     store[cell] = number = float(text)
                     if number - number:  # infinite, or not a number
                         store[cell] = Error.NUM
-                elif kind == "s" and text.isdigit():
-                    store[cell] = self._shared_strings[int(text)]
+                elif kind == "s" and (text or inline):
+                    if (place := int(text)) < 0:
+                        raise IndexError
+                    store[cell] = self._shared_strings[place]
                 elif kind == "e" and store is constants and " vm=" in attributes:
                     store[cell] = self._rich_errors().get(
                         _attributes(attributes)["vm"], Error.VALUE
@@ -109,10 +111,6 @@ class CellReader:
         return self._sheet * SHEET_STEP + (int(row) - 1) * ROW_STEP
 
     def _value(self, kind: str, text: str, inline: str) -> Constant:
-        if kind == "s":
-            if int(text) < 0:
-                raise IndexError
-            return self._shared_strings[int(text)]
         if inline:
             if plain := _PLAIN_INLINE.fullmatch(inline):
                 return decode_controls(unescape(plain[1]))

@@ -1,9 +1,9 @@
 """Changing some cells in a sheet's XML, leaving every other character as it was."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
-from itertools import groupby
 
 from sheetopt.workbook.address import (
     ROW_STEP,
@@ -43,17 +43,17 @@ class _Patcher:
         self._columns = column_formats(sheet.head)
 
     def apply(self, edits: Mapping[Cell, Edit]) -> str:
-        by_row: dict[str, list[Edit]] = {}
-        for row, cells in groupby(sorted(edits), ROW_STEP.__rfloordiv__):
-            by_row[str(row % (SHEET_STEP // ROW_STEP) + 1)] = list(map(edits.__getitem__, cells))
+        by_row: dict[int, list[Edit]] = defaultdict(list)
+        for cell in sorted(edits):
+            by_row[cell % SHEET_STEP // ROW_STEP + 1].append(edits[cell])
         before, *rows = self._sheet.rows.split(_ROW_START)
-        numbers = [row[: row.index('"')] for row in rows]
+        numbers = list(map(_row_number, rows))
         if missing := by_row.keys() - set(numbers):
             rows = sorted(rows + [f'{number}"></row>' for number in missing], key=_row_number)
-            numbers = [row[: row.index('"')] for row in rows]
+            numbers = sorted([*numbers, *missing])
         for place, number in enumerate(numbers):
             if number in by_row:
-                rows[place] = self._patch_row(rows[place], number, by_row[number])
+                rows[place] = self._patch_row(rows[place], str(number), by_row[number])
         return "".join((self._head(), _ROW_START.join([before, *rows]), self._sheet.tail))
 
     def _patch_row(self, row: str, number: str, edits: list[Edit]) -> str:

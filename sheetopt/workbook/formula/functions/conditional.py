@@ -60,13 +60,15 @@ def matching(context: Context, pairs: Sequence[Value]) -> Matches:
 
 
 def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> Matches | Selection:
-    tests = [_test(context, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]
+    tests = list(map(_test, repeat(context), pairs[::2], pairs[1::2]))
+    if len(tests) == 1 and (few := _few_matches(*tests[0])) is not None:  # as a rule
+        return Matches(few, None, 0)
     if len(tests) > 1 and any(array.shape != tests[0][0].shape for array, _ in tests):
         raise Failure(Error.VALUE)
     open_tests = [t for t in tests if t[0].kinds & SYMBOLS or type(t[1].operand) in SYMBOLS]
     settled = [test for test in tests if test not in open_tests] if open_tests else tests
     keyed = [test for test in settled if test[1].key is not None]
-    if len(keyed) == len(tests) and len(found := _by_key(keyed)) <= LONG:  # as a rule
+    if len(keyed) == len(tests) and len(found := _by_key(keyed)) <= LONG:
         return Matches(found, None, 0)
     arrays, beyond = [array for array, _ in tests], 0
     if keyed:
@@ -97,6 +99,16 @@ def _matches(context: Context, pairs: Sequence[Value], summed: Value = None) -> 
     possible = {at: condition for at, condition in conditions.items() if condition is not False}
     undecided = any(condition is not True for condition in possible.values())
     return Matches(list(possible), list(possible.values()) if undecided else None, beyond)
+
+
+def _few_matches(array: Array, criterion: Criterion) -> Sequence[int] | None:
+    """Of a plain key in a list that no variable changes."""
+    if type(criterion.operand) in SYMBOLS or not SYMBOLS.isdisjoint(array.kinds):
+        return None
+    if (key := criterion.key) is None:
+        return None
+    found = array.derived(positions_by, loose_key).get(key, ())
+    return found if len(found) <= LONG else None
 
 
 def _kept_with(arrays: list[Array]) -> dict[Hashable, Any]:
@@ -202,7 +214,7 @@ def _beside(context: Context, summed: Value, tested: Value) -> Area | Array:
         tested = to_array(context, tested)
     if not isinstance(summed, Area):
         summed = to_array(context, require_range(summed))
-    if (summed.rows, summed.columns) != (tested.rows, tested.columns):
+    if summed.shape != tested.shape:
         raise Failure(Error.VALUE)
     return summed
 
@@ -221,6 +233,8 @@ def _summary(
         values = list(map(summed.at, found.positions))
     else:
         values = gather_noticing(context, summed.cells_at(found.positions))
+    if found.conditions is None and add_up is _sum and NUMBERS.issuperset(map(type, values)):
+        return total(cast(list[Number], values))
     if found.conditions is None and (add_up is _sum or Choice not in map(type, values)):
         return add_up(context, [Array(len(values), 1, values)])
     return _Open(values, found.conditions or [True] * len(values))
@@ -307,7 +321,7 @@ def averageif(context: Context, tested: Value, criterion: Scalar, summed: Value 
 
 def _shaped_like(tested: Value, summed: Value) -> Value:
     """Excel takes only the first cell from the range to add, and its shape from the other."""
-    if isinstance(tested, Area) and isinstance(summed, Area):
+    if isinstance(tested, Area) and isinstance(summed, Area) and tested.shape != summed.shape:
         bottom, right = summed.top + tested.rows - 1, summed.left + tested.columns - 1
         return Area(summed.sheet, summed.top, summed.left, bottom, right)
     return tested if summed is None else summed

@@ -109,7 +109,7 @@ def growth_of(context: Context, ranges: Sequence[Any], user: Hashable) -> Growth
     area = ranges[0]
     if type(area) is not Area or area.size < LONG or set(map(type, ranges)) != {Area}:
         return None
-    if context.memo.get((growth_of, user)) == ranges:  # anchored, as most ranges are
+    if (met := (growth_of, user, *ranges)) in context.memo:  # anchored, as most ranges are
         return None
     for growth in _GROWTHS:
         if (length := growth.length(area)) >= LONG:
@@ -122,7 +122,7 @@ def growth_of(context: Context, ranges: Sequence[Any], user: Hashable) -> Growth
                 or length <= 2 * context.book.sheets[area.sheet].grid.extent[1 - growth.moving % 2]
             ):
                 return growth
-    context.memo[growth_of, user] = ranges
+    context.memo[met] = None
     return None
 
 
