@@ -139,7 +139,7 @@ def loop_equations(program: Program, cells: list[Cell]) -> Iterator[Comparison]:
 def _equation(program: Program, cell: Cell) -> Comparison:
     formula = program.book.formula(cell)
     assert formula
-    code, span = program.code(formula, cell), formula.span
+    code, span = program.code(formula), formula.span
 
     def unknown(context: Context, _: Cell) -> Value:
         return context.read(span) if span else context.values[cell]

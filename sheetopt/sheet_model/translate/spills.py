@@ -46,7 +46,7 @@ class SpillReader(Evaluator):
         if anchor not in self.varying or not formula or not formula.span:
             return super().spill(anchor)
         cases.require_open(self)
-        result = contents(self, self.program.code(formula, anchor)(self, anchor))
+        result = contents(self, self.program.code(formula)(self, anchor))
         if not isinstance(result, Array):
             return Array(1, 1, [zero_for_blank(result)])
         largest = result.lines if isinstance(result, Filtered) else result

@@ -74,7 +74,7 @@ class Evaluator(CellStore):
         self.loops: list[Cell] = []  # cells that were calculated by iteration
         self.loop_start: Mapping[Cell, Scalar] = {}  # in place of their stored results
         self._on_loop = on_loop
-        self._known_code = program.code_by_cell.get
+        self._code_of, self._pattern_at = program.plain_code.get, program.patterns.at
         self._refusals: dict[Cell, CannotCalculate] = {}
         self._started: dict[Cell, None] = {}
         self.depth = 0
@@ -193,7 +193,7 @@ class Evaluator(CellStore):
         formula = self.book.formula(cell)
         if not formula or formula.table_inputs or (formula.span and formula.span.size > 1):
             return self.values[cell]
-        return self.program.code(formula, cell)(self, target)
+        return self.program.code(formula)(self, target)
 
     def now(self) -> datetime:
         if not self._clock_allowed:
@@ -245,7 +245,8 @@ class Evaluator(CellStore):
     def _formula_value(self, formula: Formula, cell: Cell) -> Scalar:
         if formula.span:
             return self._member(formula, formula.span, cell)
-        value = (self._known_code(cell) or self.program.code(formula, cell))(self, cell)
+        pattern = self._pattern_at(formula.origin) or self.patterns.of(formula)
+        value = (self._code_of(pattern) or self.program.code(formula))(self, cell)
         if type(value) in NUMBERS:
             return value  # type: ignore[return-value]
         return zero_for_blank(value.at(0) if isinstance(value, Array) else value)  # type: ignore[arg-type]
@@ -255,7 +256,7 @@ class Evaluator(CellStore):
             return self._what_if(span, formula.table_inputs, cell)
         anchor = formula.origin
         if cell == anchor:
-            value = references.contents(self, self.program.code(formula, cell)(self, cell))
+            value = references.contents(self, self.program.code(formula)(self, cell))
             self._spills[cell] = value if isinstance(value, Array) else single(value)
         elif self.values[anchor] is not None and anchor in self.kept:
             raise Unsupported(self.kept[anchor])

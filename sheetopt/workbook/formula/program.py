@@ -36,18 +36,17 @@ class Program:
         self.patterns = Patterns()
         self.started = datetime.now()
         self.compilers = [Compiler(book, sheet) for sheet in range(len(book.sheets))]
-        self.code_by_cell: dict[Cell, Code] = {}
-        self._code: tuple[dict[Pattern, Code], ...] = ({}, {})  # ordinary, and array formulas
+        self.plain_code: dict[Pattern, Code] = {}  # of the formulas compiled so far
+        self._array_code: dict[Pattern, Code] = {}
         self._precedents: dict[Pattern, Precedents] = {}
 
-    def code(self, formula: Formula, cell: Cell) -> Code:
+    def code(self, formula: Formula) -> Code:
         pattern, array = self.patterns.of(formula), formula.span is not None
-        code = self._code[array].get(pattern)
-        if code is None:
+        known = self._array_code if array else self.plain_code
+        if pattern not in known:
             compiler = self.compilers[formula.origin // SHEET_STEP]
-            code = self._code[array][pattern] = compiler.formula(pattern.tree, array)
-        self.code_by_cell[cell] = code
-        return code
+            known[pattern] = compiler.formula(pattern.tree, array)
+        return known[pattern]
 
     def copies(self, cells: Iterable[Cell]) -> dict[Pattern | None, list[Cell]]:
         """These formula cells by pattern, in the order given.
