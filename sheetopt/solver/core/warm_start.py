@@ -30,8 +30,11 @@ class WarmStart:
     def keep_answer(self, model: Model, values: Floats) -> None:
         self.answer = dict(zip(_origins(model), values.tolist(), strict=True))
 
+    def has_basis(self, problem: Problem) -> bool:
+        return self._basis is not None and self._shape == _shape(problem)
+
     def before(self, highs: Any, problem: Problem) -> None:
-        if self._basis is not None and self._shape == _shape(problem):
+        if self.has_basis(problem):
             highs.setBasis(self._basis)
             # Exact edge weights for a given basis take a solve for each row.
             highs.setOptionValue(*DEVEX)

@@ -35,7 +35,8 @@ _ALWAYS: Mapping[str, EngineOption] = {
 
 # Its quadratic method frees one variable a step, and each step costs their number squared.
 _MANY_CURVED_COLUMNS = 1000
-_LARGE, _MANY_RUNNING_TOTALS, _FEW_SUBSTITUTIONS = 20_000, 5_000, 1_000  # columns
+_LARGE, _FEW_SUBSTITUTIONS = 20_000, 1_000  # columns
+MANY_RUNNING_TOTALS = 5_000
 _LONGEST = 1e9  # seconds; with no limit at all, presolve would never look at the clock
 
 _Status = highspy.HighsModelStatus
@@ -131,7 +132,7 @@ def _for_size(problem: Problem, model: Model) -> dict[str, Any]:
     if np.count_nonzero(pairs) + np.count_nonzero(free) < _FEW_SUBSTITUTIONS:
         options["presolve"] = "off"
     # On running totals Devex takes no more steps than steepest edge. On networks it does.
-    if len(model.definitions) >= _MANY_RUNNING_TOTALS:
+    if len(model.definitions) >= MANY_RUNNING_TOTALS:
         options.update([DEVEX])
     return options
 

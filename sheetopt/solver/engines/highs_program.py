@@ -80,6 +80,9 @@ class Program:
     def without_presolve(self) -> None:
         self._highs.setOptionValue("presolve", "off")
 
+    def use_devex(self) -> None:
+        self._highs.setOptionValue(*DEVEX)
+
     def choose_simplex(self) -> None:
         choose_simplex(self._highs)
 
@@ -139,8 +142,7 @@ class Program:
 
     def start_from(self, at_lower: Flags, at_upper: Flags, basic: Flags) -> None:
         set_basis(self._highs, at_lower, at_upper, basic)
-        # Exact edge weights for a given basis take a solve for each row.
-        self._highs.setOptionValue(*DEVEX)
+        self.use_devex()  # exact edge weights for a given basis take a solve for each row
 
     def objective(self) -> float:
         return float(self._highs.getObjectiveValue())
@@ -156,8 +158,11 @@ class Program:
         solution, basis = self._highs.getSolution(), self._highs.getBasis()
         if not (basis.valid and solution.value_valid):
             return None
+        values = np.append(solution.col_value, solution.row_value)
+        if self.is_nearly_optimal() and self._highs.getInfo().simplex_iteration_count > 0:
+            return values, self.basic()  # far quicker, but it needs the basis factored
         statuses = np.fromiter(map(int, basis.col_status + basis.row_status), np.int8)
-        return np.append(solution.col_value, solution.row_value), statuses == int(_Basis.kBasic)
+        return values, statuses == int(_Basis.kBasic)
 
     def duals(self) -> Floats:
         solution = self._highs.getSolution()

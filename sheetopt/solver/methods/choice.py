@@ -9,7 +9,7 @@ from sheetopt.solver.core.control import SolveControl
 from sheetopt.solver.core.problem import Problem
 from sheetopt.solver.core.solution import Settings, Solution
 from sheetopt.solver.engines.engine import Objection
-from sheetopt.solver.engines.highs import HIGHS
+from sheetopt.solver.engines.highs import HIGHS, MANY_RUNNING_TOTALS
 from sheetopt.solver.methods import table
 from sheetopt.solver.methods.classes import examine
 from sheetopt.solver.methods.plain import PlainSolve
@@ -76,6 +76,10 @@ def _solve(
     if HIGHS not in engines or problem.hessian is not None or branching:
         attempts = branching.attempts(attempts) if branching else attempts
         return _as_a_whole(PlainSolve(model, problem, control, attempts).run(name), settings)
+    if _is_long_plan(model, settings):
+        from sheetopt.solver.methods.decomposition import uncoupled
+
+        attempts.insert(0, uncoupled.attempt())
     if not _may_decompose(problem, settings):
         return PlainSolve(model, problem, control, attempts).run(name)
     from sheetopt.solver.methods.decomposition.choice import as_asked, by_default
@@ -100,6 +104,11 @@ def _may_split(settings: Settings) -> bool:
 def _may_have_rates(model: Model) -> bool:
     operations = {each.operation for each in model.definitions}
     return not operations.isdisjoint(("irr", "rate")) or operations >= {"power", "divide"}
+
+
+def _is_long_plan(model: Model, settings: Settings) -> bool:
+    is_plain = settings.decompose == "auto" and not (settings.engine_options or model.integer.any())
+    return is_plain and len(model.definitions) >= MANY_RUNNING_TOTALS
 
 
 def _may_decompose(problem: Problem, settings: Settings) -> bool:
