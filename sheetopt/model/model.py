@@ -20,6 +20,7 @@ Flags = NDArray[np.bool_]
 Origin = int
 
 OPAQUE = "opaque"  # the operation of the columns that a `black_box` gives
+_LARGE = 50_000  # entries, from which it pays to add up a matrix row by row
 
 
 class Affine(NamedTuple):
@@ -127,6 +128,9 @@ class Matrix(NamedTuple):
 
     def times(self, vector: Floats) -> Floats:
         products = self.values * vector[self.columns]
+        if len(products) > _LARGE and (self.starts[:-1] < self.starts[1:]).all():
+            with np.errstate(all="ignore"):  # as the other way is
+                return np.add.reduceat(products, self.starts[:-1])
         return np.bincount(self.row_of_entries(), products, self.height).astype(np.float64)
 
     def transposed_times(self, vector: Floats, width: int) -> Floats:

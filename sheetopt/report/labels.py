@@ -12,6 +12,9 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from sheetopt.report.headings import Headings, is_telling, tidy_label
 from sheetopt.workbook.address import (
     ROW_STEP,
@@ -20,9 +23,10 @@ from sheetopt.workbook.address import (
     Cell,
     column_letters,
     column_number,
+    locate,
 )
 from sheetopt.workbook.book import Workbook
-from sheetopt.workbook.rectangles import enclosing, rectangles, runs
+from sheetopt.workbook.rectangles import rectangles, runs
 
 # On a sheet with this name, the text in the named column is the whole label of each row.
 GIVEN_LABELS = "sheetopt_labels"
@@ -116,11 +120,13 @@ class Labels:
                 first, last = own[0], own[-1]
         return f"{first} ... {last}" if first and last and first != last else ""
 
-    def shared_by(self, cells: list[Cell]) -> str:
+    def shared_by(self, cells: NDArray[np.int64]) -> str:
         """The heading of the one row or column, of a block already labelled, that has them all."""
-        if not cells or not _on_one_sheet(cells):
+        (sheet, top, _), (other, bottom, _) = locate(int(cells.min())), locate(int(cells.max()))
+        if sheet != other:
             return ""
-        span = enclosing(cells)
+        lefts = cells % ROW_STEP
+        span = Area(sheet, top, int(lefts.min()), bottom, int(lefts.max()))
         for area, rows, columns in self._blocks[:_MOST_BLOCKS]:
             if area.overlap(span) == span and (any(rows) or any(columns)):
                 row = rows[span.top - area.top] * (span.rows == 1)

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sheetopt.messages import figure, listing
 from sheetopt.model.expression import Variable
@@ -135,12 +136,16 @@ class Case:
 
     def _what_it_limits(self, row: int) -> str:
         """For a constraint with no text near it, what its variables have in common."""
-        rows, unknowns = self.model.rows, self.translation.unknowns
-        columns = rows.columns[rows.starts[row] : rows.starts[row + 1]].tolist()
-        if not columns or max(columns) >= len(unknowns):
+        rows, unknowns = self.model.rows, self._unknowns
+        columns = rows.columns[rows.starts[row] : rows.starts[row + 1]]
+        if not len(columns) or columns.max() >= len(unknowns):
             return ""
-        shared = self.labels.shared_by([unknowns[column] for column in columns])
+        shared = self.labels.shared_by(unknowns[columns])
         return shared and f"Limit on {shared}"
+
+    @cached_property
+    def _unknowns(self) -> NDArray[np.int64]:
+        return np.array(self.translation.unknowns, np.int64)
 
     def side_cells(self, row: int) -> tuple[Cell | None, Cell | None]:
         """Where each side of a constraint is, if it is one cell."""

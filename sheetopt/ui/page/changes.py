@@ -1,6 +1,8 @@
 """A workbook as it was uploaded, and all that was done to it since: enough to build it again."""
 
+import pickle
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from sheetopt import Options, Progress, SheetoptError
@@ -11,7 +13,7 @@ from sheetopt.api.view.model import ViewedModel
 from sheetopt.api.view.remodelling import Remodelled
 from sheetopt.api.view.solves import Answers, Record
 from sheetopt.ui.page.answers import Baseline
-from sheetopt.workbook.address import Area
+from sheetopt.workbook.address import Area, Cell
 
 Model = TypeVar("Model", bound=ViewedModel)
 
@@ -93,13 +95,24 @@ class Solved(NamedTuple):
 
     changes: Changes
     sheet: str
-    answers: Answers  # its own, if it found one, after those of other models that it built on
+    others: Answers  # of other models, which it built on
+    own: bytes  # its answer, if it found one. Pickled, as most processes only pass it on.
     record: Record
     panel: dict[str, Any]  # the answer in words. Its prices may be filled in later.
     before: Baseline | None = None  # the last answer that was found before it
     after: Baseline | None = None  # its own, or that one still
     search: tuple[Progress, ...] = ()
-    chosen: int = 0  # which of the result's alternatives is in `answers`
+    chosen: int = 0  # which of the result's alternatives is its own
+
+    @property
+    def answers(self) -> Answers:
+        return self.others | ({self.sheet: _unpickled(self.own)} if self.own else {})
+
+
+@lru_cache(maxsize=1)
+def _unpickled(answer: bytes) -> dict[Cell, float]:
+    found: dict[Cell, float] = pickle.loads(answer)  # made by our own worker
+    return found
 
 
 class Scene(NamedTuple):

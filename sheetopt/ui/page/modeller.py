@@ -4,6 +4,7 @@ It lives in a worker, which keeps the models as they were last read. An engine c
 run on after it is told to stop. Neither touches the process that shows the workbook.
 """
 
+import pickle
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -47,11 +48,11 @@ class Modeller:
         model = self._replica.after(order.changes)
         declaration = model.build_on(order.sheet, order.others)
         record, excerpt = model.solve_briefly(declaration, order.options, order.reports, tell)
-        own = {order.sheet: model.answer()} if excerpt.result.has_answer else {}
+        own = pickle.dumps(model.answer()) if excerpt.result.has_answer else b""
         panel = answer_of(excerpt, before)
         panel["pricing"] = not record.is_listed and "sensitivity" in record.reports
         after = baseline_of(excerpt) if own else before
-        return Solved(order.changes, order.sheet, order.others | own, record, panel, before, after)
+        return Solved(order.changes, order.sheet, order.others, own, record, panel, before, after)
 
     def prices(self) -> dict[str, Any]:
         """What they change in the answer's panel, unless that is out of date."""

@@ -48,6 +48,7 @@ class Resident:
         self._start = partial(workers.start, _serve, kind, upload)
         self._worker: Worker | None = None
         self._told = Scene()
+        self._question = ""  # that is under way
         self._lock = threading.Lock()
         self._closed = self._reserved = False
 
@@ -67,6 +68,7 @@ class Resident:
             try:
                 if self._reserved and not follower:
                     raise GaveWay
+                self._question = question
                 reply = self._exchange(self._ready(), scene(), question, arguments, follower)
             except Ended:
                 if self._reserved and not follower:  # the solve was abandoned as it waited
@@ -74,6 +76,7 @@ class Resident:
                 raise
             finally:
                 self._reserved &= not follower
+                self._question = ""
             if reply.is_spent:
                 self.end()
         if reply.error:
@@ -107,6 +110,11 @@ class Resident:
         """For a question that must not wait for others."""
         self._reserved = True
         if self._worker:
+            self._worker.stop()
+
+    def interrupt(self, question: str) -> None:
+        """Have it give way, if that is what it is working on."""
+        if self._question == question and self._worker:
             self._worker.stop()
 
     def end(self) -> None:

@@ -1,5 +1,6 @@
 """One open workbook, as the server holds it: its bytes, its changes and its last solve."""
 
+import pickle
 import secrets
 import threading
 from typing import Any
@@ -180,6 +181,7 @@ class Session:
             self._viewer.ask(lambda: scene, "outline")  # which refuses an impossible change
             self._scene = scene
             self._revision += 1
+            self._modelling.drop_prices()
 
     def _refuse_while_solving(self) -> None:
         if self._running:
@@ -196,7 +198,9 @@ class Session:
 
     def _others(self, sheet: str) -> Answers:
         solved = self._scene.solved
-        answers = solved.answers if solved and self._scene.is_current else {}
+        if not (solved and self._scene.is_current):
+            return {}
+        answers = solved.others if sheet == solved.sheet else solved.answers
         return {name: answer for name, answer in answers.items() if name != sheet}
 
     def search(self, objective: str) -> Any:
@@ -228,8 +232,8 @@ class Session:
                 raise SheetoptError("Solve the workbook as it now stands, to choose an answer.")
             if row != solved.chosen:
                 values, after = self.view("alternative", row)
-                answers = solved.answers | {solved.sheet: solved.answers[solved.sheet] | values}
-                new = solved._replace(answers=answers, after=after, chosen=row)
+                own = pickle.dumps(solved.answers[solved.sheet] | values)
+                new = solved._replace(own=own, after=after, chosen=row)
                 self._become(before._replace(solved=new))
                 self._history.leave(before)
             return self.state()

@@ -78,6 +78,10 @@ class Modelling:
             with suppress(GaveWay):
                 return resident.ask(scene, question, *arguments)
 
+    def drop_prices(self) -> None:
+        """A change has put them out of date, and the next solve would have to wait for them."""
+        self._modeller.interrupt("prices")
+
     def close(self) -> None:
         self._modeller.close()
         self._stand_in.close()

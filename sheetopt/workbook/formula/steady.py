@@ -4,8 +4,9 @@ Which they are is told from the references, and never from what the algebra made
 So a check that starts from them still owes nothing to the algebra.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
+from itertools import filterfalse
 
 from sheetopt.workbook.address import Cell
 from sheetopt.workbook.formula.dependents import Dependents
@@ -17,8 +18,11 @@ class Steady:
     def __init__(self, reading: Evaluator) -> None:
         """`reading` has symbols for the cells that vary."""
         self._reading = reading
-        self._varying = {cell for cell, x in reading.inputs.items() if type(x) in SYMBOLS}
-        self._premises = self._premises_of(reading.inputs)
+        given = {cell: x for cell, x in reading.inputs.items() if type(x) not in SYMBOLS}
+        self._varying: Collection[Cell] = reading.inputs.keys()  # in order, which sorts quickly
+        if given:
+            self._varying = dict.fromkeys(filterfalse(given.__contains__, reading.inputs))
+        self._premises = self._premises_of(given)
 
     def start(self, evaluator: Evaluator) -> None:
         """Give a new evaluator the results, if the rest of its workbook is as they found it."""
@@ -30,7 +34,7 @@ class Steady:
     def _premises_of(self, inputs: Mapping[Cell, Scalar]) -> object:
         book = self._reading.book
         typed = {cell: book.constant(cell) for cell in book.retyped}
-        others = {cell: inputs[cell] for cell in inputs.keys() - self._varying}
+        others = {cell: inputs[cell] for cell in filterfalse(self._varying.__contains__, inputs)}
         given = {c: (type(x), x) for c, x in (typed | others).items() if c not in self._varying}
         return given, {cell for grid in book.loaded_grids() for cell in grid.unsaved}
 

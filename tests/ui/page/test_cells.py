@@ -1,5 +1,7 @@
 """How cells are shown, and what typing into them means."""
 
+import pickle
+
 import pytest
 import xlsxwriter
 from openpyxl.styles import Font, PatternFill
@@ -89,6 +91,6 @@ def test_a_stored_result_that_the_answer_outdates_is_not_shown(tmp_path):
         sheet.write_formula("B1", "=MYMACRO(A1)", None, 10)
         sheet.write_formula("C1", "=B1+1", None, 11)
         sheet.write_formula("D1", "=A1+1", None, 2)
-    answer = Scene(solved=Solved((), "Sheet1", {"Sheet1": {cell_at(0, 0, 0): 5.0}}, None, {}))
+    answer = Scene(solved=Solved((), "Sheet1", {}, pickle.dumps({cell_at(0, 0, 0): 5.0}), None, {}))
     for scene, texts in ((None, ["1", "10", "11", "2"]), (answer, ["5", "?", "?", "6"])):
         assert [cell["text"] for cell in viewer_of(path, scene).tile(0, 0, 0)["cells"]] == texts
