@@ -65,7 +65,8 @@ def serve(
 
 
 def _listen(port: int) -> socket.socket:
-    listener = socket.socket()
+    # Only if the protocol is named does asyncio send each reply at once, and not 40 ms later.
+    listener = socket.socket(proto=socket.IPPROTO_TCP)
     # On Windows, SO_REUSEADDR would let another program listen on the same port.
     reuse = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
     try:
