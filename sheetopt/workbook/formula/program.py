@@ -64,9 +64,11 @@ class Program:
 
     def _pattern_in(self, cell: Cell) -> Pattern | None:
         checkpoint()
-        formula = self.book.sheets[cell // SHEET_STEP].formulas[cell]
+        formula = self.book.formula(cell)
+        if not formula or (formula.span and formula.origin != cell):
+            return None
         try:
-            return None if formula.span and formula.origin != cell else self.patterns.of(formula)
+            return self.patterns.of(formula)
         except (Unsupported, RecursionError):
             return None
 

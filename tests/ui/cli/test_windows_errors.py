@@ -23,6 +23,6 @@ def test_a_closed_pipe_is_no_fault_though_windows_calls_it_an_invalid_argument(m
 
 def test_a_port_in_use_is_explained_in_winsocks_own_words(monkeypatch):
     refusal = OSError(10048, "Only one usage of each socket address is normally permitted")
-    monkeypatch.setattr(socket, "socket", lambda: Mock(bind=Mock(side_effect=refusal)))
+    monkeypatch.setattr(socket, "socket", lambda proto: Mock(bind=Mock(side_effect=refusal)))
     with pytest.raises(SheetoptError, match="8000: only one usage"):
         server._listen(8000)

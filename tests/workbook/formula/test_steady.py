@@ -90,3 +90,11 @@ def test_a_database_function_reads_each_row_that_its_criterion_is_tried_on(crite
     book = workbook(cells | column("G", ["Test", criterion]) | {"H1": "=DSUM(A1:A4,1,G1:G2)"})
     dependents = Dependents(Evaluator(Program(book), {}), [cell(book, "E4")])
     assert (cell(book, "H1") in dependents) is depends
+
+
+def test_so_does_one_that_a_name_stands_for():
+    cells = column("A", ["Kg", 1, 2, 3]) | column("E", [1, 1, 1], first=2)
+    cells |= column("G", ["Test", "=E2>0"]) | {"H1": "=Total"}
+    book = workbook(cells, names={"Total": "DSUM(Sheet1!$A$1:$A$4,1,Sheet1!$G$1:$G$2)"})
+    dependents = Dependents(Evaluator(Program(book), {}), [cell(book, "E4")])
+    assert cell(book, "H1") in dependents

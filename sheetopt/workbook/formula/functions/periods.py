@@ -148,7 +148,8 @@ def working_days(
     if weekend == "1111111":
         return 0.0
     first, last = sorted((_serial(context, since), _serial(context, until)))
-    count = np.busday_count(first, last + 1, busdaycal=_working_days(context, weekend, holidays))
+    end = last + np.timedelta64(1, "D")
+    count = np.busday_count(first, end, busdaycal=_working_days(context, weekend, holidays))
     return float(count if int(since) <= int(until) else -count)
 
 
