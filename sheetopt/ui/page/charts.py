@@ -123,9 +123,9 @@ def trade_off_chart(cells: Cells, result: Result, chosen: int) -> Chart | None:
     return {"title": "The trade-off", "x": x, "y": y, "series": series, "start": start}
 
 
-def entry(cells: Cells, column: SweepColumn, value: float | str | None) -> str:
+def entry(column: SweepColumn, value: float | str | None) -> str:
     if isinstance(value, float):
-        return cells.amount(value, column.cell, column.decimals)
+        return column.shown.text(value, column.decimals)
     return value or ""
 
 
@@ -139,10 +139,10 @@ def sweep_chart(cells: Cells, plot: Plot, columns: SweepColumns, endings: list[s
         level, points = [plot.by.values[number]] if plot.by else [], []
         for at, (x, y) in enumerate(zip(plot.x.values, heights.values, strict=True)):
             row = rows[x, *level] if is_scale else at
-            inputs = (f"{c.title} {entry(cells, c, c.values[row])}" for c in columns.inputs)
-            text = f"{', '.join(inputs)}: {entry(cells, plot.y, y) or endings[row]}"
+            inputs = (f"{c.title} {entry(c, c.values[row])}" for c in columns.inputs)
+            text = f"{', '.join(inputs)}: {entry(plot.y, y) or endings[row]}"
             points.append({"x": x if is_scale else at + 1, "y": y, "text": text, "row": row})
-        name = entry(cells, plot.by, level[0]) if plot.by else plot.y.title
+        name = entry(plot.by, level[0]) if plot.by else plot.y.title
         series.append({"name": name, "look": "line dots" if is_scale else "bars", "points": points})
     heights_shown = _heights(series) if is_scale else [0.0, *_heights(series)]
     return {
@@ -159,5 +159,5 @@ def _sweep_axis(cells: Cells, plot: Plot) -> Chart:
     if plot.kind == "lines":
         steps = (value for value in x.values if isinstance(value, float))
         return axis(x.title, steps, partial(cells.amount, like=x.cell), snug=True)
-    ticks = [(at, entry(cells, x, value)) for at, value in enumerate(x.values, 1)]
+    ticks = [(at, entry(x, value)) for at, value in enumerate(x.values, 1)]
     return {"title": x.title, "ends": (0.5, len(ticks) + 0.5), "ticks": ticks}

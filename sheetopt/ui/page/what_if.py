@@ -94,7 +94,7 @@ class WhatIf:
             "inputs": len(columns.inputs),
             "columns": [{"name": c.title, "cell": c.cell, "numeric": c.has_numbers} for c in shown],
             "rows": [
-                {"entries": [entry(cells, column, column.values[row]) for column in shown]}
+                {"entries": [entry(column, column.values[row]) for column in shown]}
                 | {"solved": scenario.solved, "best": row in best}
                 for row, scenario in enumerate(scenarios)
             ],

@@ -112,6 +112,17 @@ def test_two_inputs_make_a_line_for_each_value_of_the_second(user, workshop):
     expect(pane.locator("table")).to_have_count(0)
 
 
+def test_a_variable_does_not_look_whole_unless_it_is(user, book):
+    def whole(workbook):
+        workbook.active["C2"].number_format = "0"
+
+    user.open(book(CELLS | {"F5": 180}, NAMES, adjust=whole))
+    pane = what_if(user)
+    vary(user, 1, "F4", "139; 140")
+    user.button("Run the table").click()
+    expect(column(pane, 6)).to_have_text(["59.25", "60"])  # (3 * wood - labour) / 4 tables
+
+
 def test_a_fit_is_drawn_against_its_data(user, book):
     """The least-squares line through (1, 1), (2, 3), (3, 2), (4, 4) is 0.5 + 0.8x."""
     cells = {"A1": "Age", "B1": "Height", "E1": 0, "E2": 0, "E3": "=SUM(C2:C5)"}
