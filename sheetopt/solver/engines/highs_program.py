@@ -80,6 +80,9 @@ class Program:
     def without_presolve(self) -> None:
         self._highs.setOptionValue("presolve", "off")
 
+    def without_threads(self) -> None:
+        self._highs.setOptionValue("threads", 1)
+
     def use_devex(self) -> None:
         self._highs.setOptionValue(*DEVEX)
 

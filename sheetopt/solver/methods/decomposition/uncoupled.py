@@ -49,7 +49,7 @@ def _solve(problem: Problem, control: SolveControl) -> Outcome | None:
         return None
     start = _Start(problem, memory)
     if not _Blocks(problem, structure, start, control).solve():
-        return None
+        return Outcome("stopped") if control.should_stop() else None
     if not _is_near(problem, structure.rows < 0, start):
         say("Its blocks, each on its own, are far from meeting the constraints that they share.")
         return None
@@ -91,10 +91,12 @@ class _Blocks:
             helper.result()
 
     def _take_turns(self) -> None:
+        highs.release_threads()  # any that an earlier run left, as these runs ask for none
         try:
             for rows, columns in self._waiting:
                 program = Program(part(self._problem, rows, columns))
                 program.without_presolve()
+                program.without_threads()
                 program.use_devex()
                 is_over = self._has_failed or self._control.should_stop()
                 if is_over or not program.solve(self._control.seconds_left()):

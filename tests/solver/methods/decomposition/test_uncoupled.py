@@ -59,6 +59,19 @@ def test_a_shared_limit_that_cannot_be_met():
     assert solve(plan(0.9 / WEEKS)[0], Settings()).status == "infeasible"
 
 
+def test_a_stop_among_the_blocks_names_the_method(monkeypatch):
+    def stop(blocks):
+        blocks._control.interrupted = True
+        take_turns(blocks)
+
+    take_turns = uncoupled._Blocks._take_turns
+    monkeypatch.setattr(uncoupled._Blocks, "_take_turns", stop)
+
+    solution = solve(plan(1.2)[0], Settings())
+
+    assert (solution.status, solution.method) == ("no_solution", "simplex (HiGHS)")
+
+
 def test_it_is_left_out_on_request(said):
     assert solve(plan(1.2)[0], Settings(decompose="off")).status == "optimal"
     assert FROM_BLOCKS not in said.text
