@@ -122,5 +122,5 @@ class Dependents:
                 yield from (None,) if areas is None else areas
             if precedents.criteria:
                 areas = evaluator.known_ranges(precedents.criteria, cell)
-                if not areas or any(map(self._has_formula, areas)):
+                if areas is None or any(map(self._has_formula, areas)):
                     yield None

@@ -7,9 +7,10 @@ from functools import cached_property
 from sheetopt.workbook.address import MAX_COLUMNS, MAX_ROWS, ROW_STEP, SHEET_STEP, Area, Cell
 from sheetopt.workbook.book import Workbook
 from sheetopt.workbook.formula import references, syntax
-from sheetopt.workbook.formula.context import Code
+from sheetopt.workbook.formula.context import Code, refusal
 
 _DATABASE = re.compile("D(?:SUM|AVERAGE|COUNTA?|GET|MAX|MIN|PRODUCT|STDEVP?|VARP?)")
+_UNKNOWN = refusal("has criteria that only its own calculation can find")
 
 
 class Precedents:
@@ -25,14 +26,15 @@ class Precedents:
     ) -> None:
         """`trees` are the formula and the names that it uses, and `nodes` their references."""
         self._nodes, self._compile = nodes, compile_
-        calls = [x for tree in trees for x in syntax.walk(tree) if isinstance(x, syntax.Call)]
+        calls = [(x, t) for t in trees for x in syntax.walk(t) if isinstance(x, syntax.Call)]
         self.criteria = [  # in which a formula is tried on each row of a list, and so reads more
-            compile_(x.arguments[-1])
-            for x in calls
-            if x.arguments and _DATABASE.fullmatch(x.function)
+            compile_(last) if _stands_alone(last, tree, trees[0]) else _UNKNOWN
+            for x, tree in calls
+            if _DATABASE.fullmatch(x.function)
+            for last in x.arguments[-1:]
         ]
         # GETPIVOTDATA names only one cell of its table.
-        self.reads_more = bool(self.criteria) or any(x.function == "GETPIVOTDATA" for x in calls)
+        self.reads_more = bool(self.criteria) or any(x.function == "GETPIVOTDATA" for x, _ in calls)
         self.calculated: list[Code] = []  # such as OFFSET, or a table's row
         self.plain: list[tuple[int, syntax.Reference]] = []
         for node in nodes:
@@ -63,6 +65,11 @@ class Precedents:
             top, bottom = _swept((node.top, node.bottom), (block.top, block.bottom), MAX_ROWS)
             left, right = _swept((node.left, node.right), (block.left, block.right), MAX_COLUMNS)
             yield Area(sheet, top, left, bottom, right)
+
+
+def _stands_alone(part: syntax.Node, tree: syntax.Node, formula: syntax.Node) -> bool:
+    """Whether it means the same without the names of its LET or LAMBDA, or its name's sheet."""
+    return isinstance(part, syntax.Reference) or (tree is formula and not syntax.local_names(tree))
 
 
 def _swept(edges: Iterable[syntax.Edge], ends: tuple[int, int], size: int) -> tuple[int, int]:

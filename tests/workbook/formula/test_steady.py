@@ -92,9 +92,21 @@ def test_a_database_function_reads_each_row_that_its_criterion_is_tried_on(crite
     assert (cell(book, "H1") in dependents) is depends
 
 
-def test_so_does_one_that_a_name_stands_for():
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "=Total",
+        "=LET(c,G1:G2,DSUM(A1:A4,1,c)+DSUM(A1:A4,1,K1:K2))",
+        "=Matching(G1:G2)+DSUM(A1:A4,1,K1:K2)",
+    ],
+)
+def test_so_does_one_whose_criteria_come_through_a_name(formula):
     cells = column("A", ["Kg", 1, 2, 3]) | column("E", [1, 1, 1], first=2)
-    cells |= column("G", ["Test", "=E2>0"]) | {"H1": "=Total"}
-    book = workbook(cells, names={"Total": "DSUM(Sheet1!$A$1:$A$4,1,Sheet1!$G$1:$G$2)"})
+    cells |= column("G", ["Test", "=E2>0"]) | column("K", ["Kg", ">1"]) | {"H1": formula}
+    names = {
+        "Total": "DSUM(Sheet1!$A$1:$A$4,1,Sheet1!$G$1:$G$2)",
+        "Matching": "LAMBDA(c,DSUM(Sheet1!$A$1:$A$4,1,c))",
+    }
+    book = workbook(cells, names)
     dependents = Dependents(Evaluator(Program(book), {}), [cell(book, "E4")])
     assert cell(book, "H1") in dependents
