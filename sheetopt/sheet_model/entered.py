@@ -9,7 +9,7 @@ from sheetopt.model.goals import Leeway
 from sheetopt.sheet_model.declaration import RuleKind
 from sheetopt.workbook.formula.typed_text import plain_number
 
-HOW_TO_WRITE_NUMBERS = "Write numbers with a decimal point and no thousands marks, such as 1200.5."
+HOW_TO_WRITE_NUMBERS = "Write numbers with a decimal point, such as 1200.5."
 
 _SIGNS = {"≤": "<=", "≦": "<=", "⩽": "<=", "=<": "<=", "≥": ">=", "≧": ">=", "⩾": ">=", "=>": ">="}
 _SIGNS |= {"==": "=", "≠": "<>", "\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from sheetopt.messages import figure
+from sheetopt.model.clock import checkpoint
 from sheetopt.model.expression import Number
 from sheetopt.model.flatten import Flattener
 from sheetopt.model.model import Affine
@@ -24,6 +25,7 @@ class Algebra:
         self._flattener = Flattener(
             [translation.goal, *sides.lefts, *sides.rights, *translation.later], len(self._unknowns)
         )
+        checkpoint()
         self._labels = [case.label(cell) for cell in self._unknowns]
         self._uses = Counter(self._labels)
         self._parts_left = 0
@@ -35,6 +37,7 @@ class Algebra:
         )
 
     def text(self, value: Number) -> str:
+        checkpoint()
         self._parts_left = _MOST_PARTS
         return self._sum(self._flattener.affine(value))
 

@@ -9,6 +9,7 @@ import numpy as np
 from sheetopt import solver
 from sheetopt.formula_to_model import translate
 from sheetopt.messages import Subject, counted, figure, listing
+from sheetopt.model.clock import checkpoint
 from sheetopt.report.explain.algebra import Algebra
 from sheetopt.report.explain.answer import sense_of
 from sheetopt.report.explain.case import Case
@@ -45,9 +46,11 @@ class Parts:
     def ranges(self) -> list[Part]:
         """The variables, as ranges that each have one rule."""
         names = dict(zip(self.variable_cells, self.case.variable_names(), strict=True))
+        checkpoint()
         by_rule, address = defaultdict(list), self.case.before.book.area_address
         for cell, rule in zip(self.variable_cells, _rules(self.case), strict=True):
             by_rule[rule].append(cell)
+        checkpoint()
         areas = sorted((area, rule) for rule, own in by_rule.items() for area in rectangles(own))
         return [
             Part(address(area), listing([names[c] for c in area.cells()], most=4), None, rule)
@@ -101,6 +104,7 @@ def review_outline(
         target=declaration.target,
         warnings=[*declaration.warnings, *_reading_notes(case), *_doubts(case, verdict)],
     )
+    checkpoint()
     review.doubt, notes = case.second_opinion()
     review.warnings = list(filter(None, [review.doubt, *review.warnings, *notes, *wrong_names]))
     if declaration.objective is not None:

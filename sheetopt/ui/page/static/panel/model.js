@@ -76,7 +76,10 @@ function startOwn() {
 const offerSlot = faultSlot();
 
 function offer({ reasons }) {
-  const accept = async () => (await edit({ do: "accept" }, offerSlot, "The model is accepted.")) && byId("solve").focus();
+  const accept = async () => {
+    const isMade = await edit({ do: "accept" }, offerSlot, "The model is accepted.");
+    if (isMade && !document.activeElement.matches("input, select, #grid")) byId("solve").focus(); // unless the user has moved on
+  };
   return callout("offer",
     el("h2", {}, "Is this your model?"),
     el("p", {}, "The workbook holds no model, so this one is guessed from its layout. Check it, and accept or change it."),
