@@ -116,11 +116,11 @@ class SolvedModel(ViewedModel):
         sites = find_sites(self._job.evaluator, spares=spares)
         return [self.book.sheets[site.sheet].name for site in sites]
 
-    def read_ahead(self) -> None:
-        """The model that is likely to be solved first."""
-        sheets, active = self._sheets(), self.book.sheets[self.book.active_sheet].name
-        if sheets:
-            self._case(self._turn(active if active in sheets else sheets[0]))
+    def read_ahead(self, last_solved: str | None = None) -> None:
+        """The model that is likely to be solved next."""
+        likely = last_solved or self.book.sheets[self.book.active_sheet].name
+        if sheets := self._sheets():
+            self._case(self._turn(likely if likely in sheets else sheets[0]))
 
     def reviews(self) -> tuple[list[Reviewed], Editor | None]:
         """Of each model or, if there is none, of a guess, which comes too."""

@@ -28,7 +28,8 @@ class Modeller:
         self._replica, self._scene = replica, scene
 
     def read_ahead(self) -> None:
-        self._replica.after(self._scene.changes).read_ahead()
+        solved = self._scene.solved
+        self._replica.after(self._scene.changes).read_ahead(solved.sheet if solved else None)
 
     @cached_property
     def _reviews(self) -> Reviews:

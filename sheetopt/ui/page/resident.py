@@ -112,9 +112,9 @@ class Resident:
         if self._worker:
             self._worker.stop()
 
-    def interrupt(self, question: str) -> None:
-        """Have it give way, if that is what it is working on."""
-        if self._question == question and self._worker:
+    def interrupt(self, *questions: str) -> None:
+        """Have it give way, if it is working on one of these."""
+        if self._question in questions and self._worker:
             self._worker.stop()
 
     def end(self) -> None:

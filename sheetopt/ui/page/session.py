@@ -181,7 +181,7 @@ class Session:
             self._viewer.ask(lambda: scene, "outline")  # which refuses an impossible change
             self._scene = scene
             self._revision += 1
-            self._modelling.drop_prices()
+            self._modelling.follow(lambda: self._scene)
 
     def _refuse_while_solving(self) -> None:
         if self._running:

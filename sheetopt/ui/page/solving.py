@@ -54,11 +54,21 @@ class Modelling:
         self._modeller = Resident(workers, Modeller, upload)
         self._stand_in = Resident(workers, Modeller, upload)  # which starts on first use
         self._run: Run | None = None
-        threading.Thread(target=self._read_ahead, daemon=True).start()
+        self._read_ahead(Scene)
 
-    def _read_ahead(self) -> None:
-        with suppress(SheetoptError, GaveWay):  # whoever needs the model will hear of a fault
-            self._modeller.ask(Scene, "read_ahead")
+    def follow(self, scene: Callable[[], Scene]) -> None:
+        """After a change, drop what it has put out of date, and get ready for the next solve."""
+        self._modeller.interrupt("prices", "models")
+        now = scene()
+        if now.solved and not (now.solved.record.is_listed or now.is_current):  # a large model
+            self._read_ahead(scene)
+
+    def _read_ahead(self, scene: Callable[[], Scene]) -> None:
+        def read() -> None:
+            with suppress(SheetoptError, GaveWay):  # whoever needs the model will hear of a fault
+                self._modeller.ask(scene, "read_ahead")
+
+        threading.Thread(target=read, daemon=True).start()
 
     def solve(self, scene: Scene, order: Order) -> Run:
         self._run = Run(self._modeller, scene, order)
@@ -77,10 +87,6 @@ class Modelling:
             resident = self._stand_in if is_busy else self._modeller
             with suppress(GaveWay):
                 return resident.ask(scene, question, *arguments)
-
-    def drop_prices(self) -> None:
-        """A change has put them out of date, and the next solve would have to wait for them."""
-        self._modeller.interrupt("prices")
 
     def close(self) -> None:
         self._modeller.close()
