@@ -35,5 +35,7 @@ __all__ = [
 def say(text: str) -> None:
     """What sheetopt is doing, for the standard logger "sheetopt" and so for `--verbose`."""
     # Nobody can be listening unless `logging` is loaded, and loading it slows every start.
-    if logging := sys.modules.get("logging"):
+    if "logging" in sys.modules:
+        import logging  # which waits, if another thread is still loading it
+
         logging.getLogger("sheetopt").info("%s", text)
